@@ -11,7 +11,10 @@ from typing import Any, TypeAlias, TypeVar, cast
 import numba
 import numpy as np
 import platformdirs
+from numba.core import event
 from numpy.typing import NDArray
+
+from swmm_manhole.notices import say_once
 
 Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.int32]
@@ -55,6 +58,17 @@ def record_type(floats: str = "", integers: str = "", flags: str = "") -> np.dty
     """A record layout from three space-separated lists of field names."""
     groups = ((floats, "f8"), (integers, "i4"), (flags, "?"))
     return np.dtype([(name, code) for names, code in groups for name in names.split()], align=True)
+
+
+class _CompileNotice(event.Listener):  # type: ignore[misc]
+    def on_start(self, compilation: Any) -> None:
+        if str(compilation.data["dispatcher"].py_func.__module__).startswith("swmm_manhole."):
+            say_once("Compiling. This happens once, and can take a minute.")
+
+    def on_end(self, _: object) -> None: ...
+
+
+event.register("numba:compile", _CompileNotice())
 
 
 def _compile(function: _Function, **options: bool) -> _Function:

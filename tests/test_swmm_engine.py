@@ -1,6 +1,7 @@
 """Runs of the real engine: what the product relies on, and what it must leave unchanged."""
 
 import json
+import sys
 
 import numpy as np
 import pandas as pd
@@ -47,6 +48,7 @@ def test_the_toolkit_gives_the_same_results_as_the_library(tmp_path, monkeypatch
     model = sketch.pipe("adverse", "C", "M").inflow("C", 0.1).inflow("M", 0.05).write(tmp_path)
     fast = swmm_manhole.run(model)
     monkeypatch.setattr(library, "_FILE_NAMES", ("no-such-library",))
+    monkeypatch.setattr(sys, "executable", "qgis")  # as inside another program, where no worker can start
     slow = swmm_manhole.run(model)
     pd.testing.assert_frame_equal(slow.heads(), fast.heads())
     pd.testing.assert_frame_equal(slow.links, fast.links)

@@ -4,6 +4,7 @@ import csv
 import tempfile
 import time
 from collections.abc import Sequence
+from contextlib import chdir
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -13,7 +14,8 @@ from swmm.toolkit import solver
 import swmm_manhole
 from benchmarks.reporting import header, row, verdict
 from swmm_manhole.inp.model import Model, read_model
-from swmm_manhole.inp.working_copy import REPORT_EVERYTHING, working_copy
+from swmm_manhole.inp.references import saved_names
+from swmm_manhole.inp.working_copy import REPORT_EVERYTHING, write_working_copy
 
 _LARGE = 150
 """Conduits. In a smaller model, fixed costs decide the time per step."""
@@ -36,9 +38,9 @@ def runnable(paths: Sequence[Path]) -> list[Model]:
 
 def plain_swmm(model: Model) -> Plain:
     """The engine's own stepping loop, reporting the same nodes and links as our runs do."""
-    with tempfile.TemporaryDirectory() as scratch:
-        copy = Path(scratch) / "model.inp"
-        copy.write_bytes(working_copy(model, model.network, (), REPORT_EVERYTHING, Path(scratch)))
+    with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
+        saves = saved_names(model.document, ())
+        copy = write_working_copy(model, model.network, Path(scratch), (), REPORT_EVERYTHING, saves=saves)
         solver.swmm_open(*(str(copy.with_suffix(suffix)) for suffix in (".inp", ".rpt", ".out")))
         solver.swmm_start(True)
         began, steps, step = time.perf_counter(), 1, solver.swmm_step

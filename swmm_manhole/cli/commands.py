@@ -2,6 +2,8 @@
 
 import atexit
 import gc
+import signal
+import threading
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +12,8 @@ import click
 from swmm_manhole.cli import options
 from swmm_manhole.errors import InputError, ManholeError
 from swmm_manhole.version import __version__
+from swmm_manhole.words import FORMS
+from swmm_manhole.workflows.isolation import warm_up
 
 _BAD_INPUT, _FAILED, _INTERRUPTED = 2, 1, 130
 
@@ -22,16 +26,24 @@ class _Commands(click.Group):
         # A model is many small objects and no garbage: the usual collections take a third of the time.
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
+        if threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGTERM, signal.default_int_handler)  # clears up as Ctrl-C does
         try:
             return super().invoke(ctx)
         except BrokenPipeError:
             raise
-        except (ManholeError, OSError) as error:
-            click.echo(f"Error: {error}", err=True)
+        except (ManholeError, OSError, MemoryError) as error:
+            click.echo(f"Error: {_cause(error)}", err=True)
             ctx.exit(_BAD_INPUT if isinstance(error, InputError) else _FAILED)
         except KeyboardInterrupt:
             click.echo("Interrupted.", err=True)
             ctx.exit(_INTERRUPTED)
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return "there is not enough memory" if isinstance(error, MemoryError) else str(error)
 
 
 @click.group(
@@ -46,6 +58,7 @@ def main() -> None:
 @options.output("DIR", "The folder to write. [default: swmm-manhole-demo]", required=False)
 def demo(**arguments: Any) -> None:
     """Compare, on the bundled Öresund sewer."""
+    warm_up()
     from swmm_manhole.cli import console, printing
     from swmm_manhole.workflows import examples
 
@@ -64,13 +77,10 @@ def losses(node: str | None, output: Path | None, force: bool, **arguments: Any)
     from swmm_manhole.workflows.losses_table import losses_table
     from swmm_manhole.workflows.working.explain import explain
 
-    with console.progress():
-        working = None if node is None else explain(node=node, **arguments)
-        table = (
-            losses_table(output=output, node=node, force=force, **arguments)
-            if output or not working
-            else None
-        )
+    working = None if node is None else explain(node=node, **arguments)
+    table = (
+        losses_table(output=output, node=node, force=force, **arguments) if output or not working else None
+    )
     if working:
         console.say(working)
     elif table is not None:
@@ -82,7 +92,7 @@ def losses(node: str | None, output: Path | None, force: bool, **arguments: Any)
 @main.command()
 @options.output("OUT.inp", "The model to write.")
 @click.option("--from-run", is_flag=True, help="Fit the coefficients to the peak levels of a dynamic run.")
-@options.choice("--as", ["losses", "roughness"], "In [LOSSES], or folded into Manning's n.", "as_")
+@options.choice("--as", FORMS, "In [LOSSES], or folded into Manning's n.", "as_")
 @options.model
 def convert(**arguments: Any) -> None:
     """Write a copy of the model with constant manhole losses."""
@@ -102,6 +112,7 @@ def convert(**arguments: Any) -> None:
 @options.simulation
 def run(**arguments: Any) -> None:
     """Simulate the model with manhole losses."""
+    warm_up()
     from swmm_manhole.cli import console, printing
     from swmm_manhole.workflows import run
 
@@ -118,6 +129,7 @@ def run(**arguments: Any) -> None:
 @options.simulation
 def compare(**arguments: Any) -> None:
     """Show what manhole losses change, with a second engine's opinion."""
+    warm_up()
     from swmm_manhole.cli import console, printing
     from swmm_manhole.workflows import compare
 

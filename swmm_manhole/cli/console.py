@@ -5,7 +5,6 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
-from numba.core import event
 from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TextColumn, TimeRemainingColumn
@@ -42,7 +41,7 @@ def show_table(
 
 @contextmanager
 def progress() -> Iterator[Callable[[str, float], None]]:
-    """A bar for each run on a terminal, and a word when compiling takes its time."""
+    """A bar for each run, on a terminal."""
     console = _console(stderr=True)
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeRemainingColumn())
     tasks: dict[str, TaskID] = {}
@@ -53,21 +52,8 @@ def progress() -> Iterator[Callable[[str, float], None]]:
             tasks[name] = bars.add_task(name, total=1.0)
         bars.update(tasks[name], completed=share)
 
-    with bars, event.install_listener("numba:compile", _CompileNotice(console)):
+    with bars:
         yield report
-
-
-class _CompileNotice(event.Listener):  # type: ignore[misc]
-    def __init__(self, console: Console) -> None:
-        self._console = console
-        self._given = False
-
-    def on_start(self, _: object) -> None:
-        if not self._given:
-            self._console.print("Compiling. This happens once, and can take a minute.")
-        self._given = True
-
-    def on_end(self, _: object) -> None: ...
 
 
 def _console(*, stderr: bool = False) -> Console:

@@ -1,7 +1,7 @@
 """The options that several commands share."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -10,12 +10,13 @@ import click
 from swmm_manhole.losses.choices import Benching, Method
 from swmm_manhole.network.settings import Existing
 from swmm_manhole.network.solver_settings import FRICTION_LAWS, SolverSettings
+from swmm_manhole.words import DATE_ORDERS, ENGINES, LOSSES, VARIABLES
 
 Command: TypeAlias = Callable[..., None]
 PATH = click.Path(path_type=Path)
 
 
-def choice(name: str, words: list[str], help_: str, *names: str) -> Callable[[Command], Command]:
+def choice(name: str, words: Sequence[str], help_: str, *names: str) -> Callable[[Command], Command]:
     """An option whose first word is the default."""
     kind = click.Choice(words, case_sensitive=False)
     return click.option(name, *names, type=kind, default=words[0], show_default=True, help=help_)
@@ -109,12 +110,10 @@ def gauges_and_report(command: Command) -> Command:
         ),
         click.option(
             "--variable",
-            type=click.Choice(["head", "depth", "flow"]),
+            type=click.Choice(VARIABLES),
             help="For gauges whose file does not say.",
         ),
-        click.option(
-            "--date-order", type=click.Choice(["dmy", "mdy"]), help="For dates that could be either."
-        ),
+        click.option("--date-order", type=click.Choice(DATE_ORDERS), help="For dates that could be either."),
         click.option(
             "--profile", nargs=2, metavar="FROM TO", help="The nodes between which the long section runs."
         ),
@@ -125,12 +124,8 @@ def gauges_and_report(command: Command) -> Command:
 
 def engine_and_losses(command: Command) -> Command:
     return _together(
-        choice("--engine", ["swmm", "diffusive"], "SWMM's dynamic wave, or the diffusive-wave solver."),
-        choice(
-            "--losses",
-            ["dynamic", "static", "original"],
-            "Updated at every step, constant, or as in the file.",
-        ),
+        choice("--engine", ENGINES, "SWMM's dynamic wave, or the diffusive-wave solver."),
+        choice("--losses", LOSSES, "Updated at every step, constant, or as in the file."),
     )(command)
 
 

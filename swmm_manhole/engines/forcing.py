@@ -6,6 +6,7 @@ blocks, so memory does not grow with the duration.
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -100,8 +101,14 @@ def flush(recorder: Recorder, file: BinaryIO) -> None:
     recorder.clock["rows"] = 0
 
 
-def read_blocks(path: Path) -> Iterator[ForcingBlock]:
-    size = path.stat().st_size
-    with path.open("rb") as file:
-        while file.tell() < size:
-            yield ForcingBlock(*(np.load(file) for _ in ForcingBlock._fields))
+@dataclass(frozen=True)
+class Recording:
+    """The blocks of a file, read one at a time."""
+
+    path: Path
+
+    def __iter__(self) -> Iterator[ForcingBlock]:
+        size = self.path.stat().st_size
+        with self.path.open("rb") as file:
+            while file.tell() < size:
+                yield ForcingBlock(*(np.load(file) for _ in ForcingBlock._fields))

@@ -49,7 +49,13 @@ class SectionReader:
     def read(self, row: Row) -> Profile:
         key = tuple(row.tokens[1:6])
         if key not in self._known:
-            self._known[key] = self._profile(row, row.keyword(1, "shape", _SHAPES))
+            with np.errstate(all="ignore"):
+                profile = self._profile(row, row.keyword(1, "shape", _SHAPES))
+            if profile.section and not profile.section.conveys:
+                raise row.error(
+                    f"the dimensions of {row.tokens[0]} make no cross-section that water can pass"
+                )
+            self._known[key] = profile
         return self._known[key]
 
     def _profile(self, row: Row, shape: str) -> Profile:

@@ -8,10 +8,14 @@ from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 from swmm_manhole.errors import InputError
-from swmm_manhole.inp.text import Encoding, decode
+from swmm_manhole.inp.text import Encoding, decode, split_lines
 from swmm_manhole.network.model import name_key
 
 _Found = TypeVar("_Found")
+_MOST_TOKENS = 40
+"""SWMM reads no more of a line."""
+_ENDLESS = 1e30
+"""Numbers are held to this, and to zero below its inverse, so that products of them stay finite."""
 _TOKEN = re.compile(r'"[^"\n]*"?|[^\s\x1c-\x1f]+', re.ASCII)
 _HEADER = re.compile(r"[ \t\r]*\[([^ \t\r\n;]*)")
 # SWMM stops reading a number at the first character beyond ASCII, such as a no-break space.
@@ -47,7 +51,7 @@ class Row(NamedTuple):
             raise self.error(
                 f"the {what} of {self.tokens[0]} must be a number, not '{self.tokens[position]}'"
             )
-        return value
+        return 0.0 if abs(value) < 1.0 / _ENDLESS else max(-_ENDLESS, min(value, _ENDLESS))
 
     def positive(self, position: int, what: str) -> float:
         value = self.number(position, what)
@@ -99,10 +103,7 @@ class Document:
     @classmethod
     def parse(cls, content: bytes, source: str) -> "Document":
         text, encoding = decode(content, source)
-        # To SWMM a carriage return is a space, so it ends a line only in a file that has no line feed.
-        end = "\n" if "\n" in text else "\r"
-        *lines, last = text.split(end)
-        return cls(source, [line + end for line in lines] + [last] * bool(last), encoding)
+        return cls(source, split_lines(text, source), encoding)
 
     def to_bytes(self) -> bytes:
         return self.encoding.encode("".join(self.lines))
@@ -127,7 +128,9 @@ class Document:
                 n for section in self.sections if section.name.startswith(prefix) for n in section.lines[1:]
             )
             self._rows[prefix] = [
-                Row(self.source, n, tokens) for n in lines if (tokens := tokenize(self.lines[n]))
+                Row(self.source, n, tokens[:_MOST_TOKENS])
+                for n in lines
+                if (tokens := tokenize(self.lines[n]))
             ]
         return self._rows[prefix]
 

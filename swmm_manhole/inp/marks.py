@@ -14,9 +14,8 @@ from typing import NamedTuple
 
 from swmm_manhole.inp.document import Row, to_number, with_tokens
 
-_MARK = re.compile(
-    r" {0,2};swmm-manhole wrote((?: [-+.\deE]+)+)(?: over((?: [^\s;]+)+?)(?=\s*(?:;|$)))?", re.ASCII
-)
+_NUMBERS = r"((?: [-+.\d][^\s;]*)+)"
+_MARK = re.compile(rf" {{0,2}};swmm-manhole wrote{_NUMBERS}(?: over{_NUMBERS})?", re.ASCII)
 
 
 class Unmarked(NamedTuple):
@@ -61,6 +60,7 @@ def unmarked(line: str, row: Row, first: int) -> Unmarked | None:
         if to_number(now) == to_number(ours)
     }
     tokens = [own.get(position, token) for position, token in enumerate(row.tokens)]
-    return Unmarked(
-        row._replace(tokens=tokens), with_tokens(line[: mark.start()] + line[mark.end() :], own), not mark[2]
-    )
+    rest = line[mark.end() :]
+    if rest.strip() and not rest.lstrip().startswith(";"):  # a remark that was typed after the mark
+        rest = f"  ;{rest}"
+    return Unmarked(row._replace(tokens=tokens), with_tokens(line[: mark.start()] + rest, own), not mark[2])

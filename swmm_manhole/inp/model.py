@@ -14,6 +14,7 @@ from swmm_manhole.inp.document import Document, Row, to_number
 from swmm_manhole.inp.loads import design_inflows
 from swmm_manhole.inp.loss_rows import replaced_losses
 from swmm_manhole.inp.options import OptionRows
+from swmm_manhole.inp.references import as_written, file_references, referenced_file
 from swmm_manhole.inp.roughness_column import replaced_roughness
 from swmm_manhole.inp.series import Series
 from swmm_manhole.inp.text import read_bytes
@@ -48,6 +49,30 @@ class Model:
     @cached_property
     def sha256(self) -> str:
         return hashlib.sha256(self.document.to_bytes()).hexdigest()
+
+    @cached_property
+    def files(self) -> dict[str, Path]:
+        """The files that the model reads, by the names that it gives them. Some may be missing."""
+        names = (reference.name for reference in file_references(self.document) if not reference.saved)
+        return {
+            name: self.relocated.get(name) or referenced_file(self.folder, name)
+            for name in dict.fromkeys(names)
+        }
+
+    def notes(self) -> list[str]:
+        """What was guessed in reading it."""
+        notes = [
+            f"{name} is not there, so {path} is read instead."
+            for name, path in self.files.items()
+            if name not in self.relocated and path != as_written(self.folder, name)
+        ]
+        encoding, network = self.document.encoding, self.network
+        names = [node.name for node in network.nodes] + [link.name for link in network.links]
+        if not encoding.is_unicode and not all(map(str.isascii, names)):
+            notes.append(
+                f"Names are read in the code page {encoding.codec}. If they look wrong, save it as UTF-8."
+            )
+        return notes
 
     @cached_property
     def unconverted(self) -> Network:

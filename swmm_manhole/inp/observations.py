@@ -1,6 +1,6 @@
 """Gauged levels and flows: a long table, a wide table, or one of SWMM's calibration files."""
 
-import math
+import functools
 import os
 import re
 from collections import defaultdict
@@ -13,21 +13,22 @@ import numpy as np
 
 from swmm_manhole.compiled import Floats
 from swmm_manhole.errors import InputError, require_one_of
-from swmm_manhole.inp.document import Document, Row, to_number, tokenize
+from swmm_manhole.inp.document import Row, to_number, tokenize
 from swmm_manhole.inp.tables import TableRow, find_table
-from swmm_manhole.inp.text import read_bytes
+from swmm_manhole.inp.text import read_lines
 from swmm_manhole.inp.times import looks_like_date, read_date, read_time
-from swmm_manhole.inp.timestamps import DATE_ORDERS, day_comes_first, read_timestamp
+from swmm_manhole.inp.timestamps import day_comes_first, read_timestamp
 from swmm_manhole.network.model import Network, name_key
+from swmm_manhole.words import DATE_ORDERS, VARIABLES
 
 Observed: TypeAlias = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
-VARIABLES = ("head", "depth", "flow")
 _TIME = re.compile(r"(date|time|date[ /_-]?time|time ?stamp)\s*([(\[].*)?")
 _UNIT = r"(?:\s*[(\[][^()\[\]]*[)\]])?"
 _LABELS = (
     re.compile(rf"(?P<element>.+?)[ :_.(\[]+(?P<variable>head|depth|flow)[)\]]?{_UNIT}"),
     re.compile(rf"(?P<variable>head|depth|flow)[ :_.]+(?P<element>.+?){_UNIT}"),
 )
+_LONGEST_LABEL = 300
 _GAPS = {"nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "*", "-999", "-9999", "-999.0", "-9999.0"}
 
 
@@ -132,15 +133,17 @@ def _table(rows: list[TableRow], source: str, date_order: str | None) -> Iterato
                 yield _Reading(row.place, element, variable, time, row.number(column) or 0.0)
 
 
+@functools.lru_cache(1024)
 def _split_label(label: str) -> tuple[str, str | None]:
-    match = next(filter(None, (pattern.fullmatch(label) for pattern in _LABELS)), None)
+    patterns = _LABELS if len(label) <= _LONGEST_LABEL else ()
+    match = next(filter(None, (pattern.fullmatch(label) for pattern in patterns)), None)
     return (match["element"], match["variable"]) if match else (label, None)
 
 
 def _swmm_file(path: Path, start: datetime) -> Iterator[_Reading]:
     """A line with an element's name, then lines of date (or days from the start), time and value."""
     element = None
-    for line, text in enumerate(Document.parse(read_bytes(path), str(path)).lines):
+    for line, text in enumerate(read_lines(path)):
         tokens = tokenize(text)
         if len(tokens) == 1:
             element = tokens[0]
@@ -151,16 +154,12 @@ def _swmm_file(path: Path, start: datetime) -> Iterator[_Reading]:
                 raise row.error(
                     "this is no line of a SWMM calibration file, and no line above names a column 'time'"
                 )
-            if days is not None and not math.fabs(days) < 1e5:
-                raise row.error(f"{tokens[0]} is too many days from the start")
-            day = read_date(row, 1) if days is None else start + timedelta(days=days)
-            yield _Reading(
-                f"{path}, line {line + 1}",
-                element,
-                None,
-                day + timedelta(seconds=read_time(row, 2)),
-                row.number(3, "value"),
-            )
+            try:
+                day = read_date(row, 1) if days is None else start + timedelta(days=days)
+                time = day + timedelta(seconds=read_time(row, 2))
+            except OverflowError:
+                raise row.error(f"{tokens[0]} {tokens[1]} is too far from the start") from None
+            yield _Reading(f"{path}, line {line + 1}", element, None, time, row.number(3, "value"))
 
 
 def _identify(

@@ -6,7 +6,8 @@ from functools import cached_property
 from pathlib import Path
 
 from swmm_manhole.inp.document import Document, Row, to_number, tokenize
-from swmm_manhole.inp.text import read_bytes
+from swmm_manhole.inp.references import is_file, referenced_file
+from swmm_manhole.inp.text import read_lines
 from swmm_manhole.inp.times import looks_like_date, read_date, read_time
 from swmm_manhole.network.structures import Curve
 
@@ -53,8 +54,7 @@ class Series:
     def _file_rows(self, row: Row) -> Iterable[Row]:
         path = referenced_file(self._folder, row.text(2, "file name"))
         # Geometry needs no series, and SWMM reports the missing file if the model is run.
-        lines = read_bytes(path).decode("latin-1").split("\n") if path.is_file() else []
-        for line, text in enumerate(lines):
+        for line, text in enumerate(read_lines(path) if is_file(path) else ()):
             tokens = tokenize(text.replace(",", " "))
             if len(tokens) > 1 and (tokens[0][0].isdigit() or looks_like_date(tokens[0])):
                 yield Row(str(path), line, [row.tokens[0], *tokens[:3]])
@@ -71,8 +71,3 @@ class Series:
                     points.append((day + read_time(row, position), row.number(position + 1, "value")))
                 position += 2
         return tuple(points)
-
-
-def referenced_file(folder: Path, name: str) -> Path:
-    """A file that a model names: relative to the model's folder, with either kind of slash."""
-    return folder / name.replace("\\", "/")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from swmm_manhole.errors import InputError
 from swmm_manhole.inp.document import to_number
-from swmm_manhole.inp.text import decode, read_bytes
+from swmm_manhole.inp.text import read_lines
 
 _ASCII_LOWER = str.maketrans(string.ascii_uppercase, string.ascii_lowercase)
 _SEPARATORS = (",", ";", "\t")
@@ -46,7 +46,7 @@ def read_table(path: Path, key_column: str) -> list[TableRow]:
 
 def find_table(path: Path, is_key: Callable[[str], bool]) -> list[TableRow] | None:
     """The rows below the first line that names a key column. Titles and empty rows are passed over."""
-    text, _ = decode(read_bytes(path), str(path))
+    text = "".join(read_lines(path))
     for separator in sorted(_SEPARATORS, key=text.count, reverse=True):
         reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
         try:

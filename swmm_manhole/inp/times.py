@@ -31,8 +31,8 @@ def read_date(row: Row, position: int) -> datetime:
 def read_time(row: Row, position: int) -> float:
     """Seconds, from decimal hours or from hours:minutes:seconds. The hours may pass 24."""
     token = row.text(position, "time")
-    if (hours := to_number(token)) is not None:
-        return 3600.0 * hours
+    if to_number(token) is not None:
+        return 3600.0 * row.number(position, "time")
     if match := _CLOCK.match(token):
         return sum(
             unit * int(part) for unit, part in zip((3600.0, 60.0, 1.0), match.groups("0"), strict=True)

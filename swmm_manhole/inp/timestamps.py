@@ -9,7 +9,6 @@ from dateutil import parser
 from swmm_manhole.errors import InputError
 from swmm_manhole.inp.document import to_number
 
-DATE_ORDERS = ("dmy", "mdy")
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d{2})\b", re.ASCII)
 _MIDNIGHT = re.compile(r"(?<=[ T])24:00(:00)?$")
 _SPREADSHEET_ZERO = datetime(1899, 12, 30)

@@ -5,46 +5,85 @@ are those of the user's file.
 """
 
 import os
+import re
+import shutil
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
-from swmm_manhole.inp import roughness_column
-from swmm_manhole.inp.document import Document, Row, with_tokens
+from swmm_manhole.inp import links, roughness_column
+from swmm_manhole.inp.document import Document, with_tokens
 from swmm_manhole.inp.loss_rows import loss_row
 from swmm_manhole.inp.model import Model
-from swmm_manhole.inp.series import referenced_file
+from swmm_manhole.inp.references import Reference, as_written, file_references, is_file
+from swmm_manhole.inp.text import read_lines
 from swmm_manhole.network.model import EndLosses, Network, name_key
 
+COPY_FILE = "model.inp"
+REPORT_EVERYTHING = {"REPORT": ["NODES ALL", "LINKS ALL", "DISABLED NO"]}
 _SEED = 1e-9
 """SWMM ignores coefficients set during a run unless the conduit had one when the file was opened."""
-REPORT_EVERYTHING = {"REPORT": ["NODES ALL", "LINKS ALL", "DISABLED NO"]}
+_LONGEST_LINE, _LONGEST_PATH = 1022, 230
+"""In bytes. SWMM reads the rest of a longer line as a row of its own, and cuts a path at 259."""
+_SCRATCH_FILES = {"RAINFALL": "rainfall.scratch", "RDII": "rdii.scratch"}
+"""Unless they are saved, SWMM makes these in the working folder, which may be read-only."""
 
 
-def working_copy(
+def write_working_copy(
     model: Model,
     network: Network,
+    scratch: Path,
     seeded: Collection[int] = (),
     appended: Mapping[str, list[str]] | None = None,
-    saves_to: Path | None = None,
-) -> bytes:
-    """The model in a form that SWMM reads from any folder.
+    *,
+    saves: Mapping[int, str] | None = None,
+    codec: str | None = None,
+) -> Path:
+    """Write the model to an empty folder in a form that SWMM reads, with the files that it could not.
 
     Args:
         network: gives the roughness, and the entry and exit coefficients.
         seeded: indices of the conduits whose coefficients will change during the run.
         appended: more rows, by section name.
-        saves_to: the folder for files that the model saves, if not where the model says.
+        saves: by line, other names for the files that the model saves.
+        codec: by default the nearest to the user's, so that results name things as the model does.
     """
     document = model.document
-    codec = document.encoding.engine_codec
+    codec = codec or document.encoding.engine_codec
+    names = {
+        reference.row.line: _reachable(model, reference, scratch, codec)
+        for reference in file_references(document)
+        if not reference.saved
+    }
+    lines = copy_lines(model, network, seeded, appended, codec, {**names, **(saves or {})})
+    _put_links_first(document, lines)
+    named = {kind for kind in _SCRATCH_FILES for row in document.rows("FILE") if _is_kept(row.tokens, kind)}
+    lines += [
+        "[FILES]",
+        *(f"SAVE {kind} {name}" for kind, name in _SCRATCH_FILES.items() if kind not in named),
+    ]
+    encoded = (line.encode(codec, "surrogateescape") for line in lines)
+    (scratch / COPY_FILE).write_bytes(b"\n".join([*map(_shortened, encoded), b""]))
+    return scratch / COPY_FILE
+
+
+def copy_lines(
+    model: Model,
+    network: Network,
+    seeded: Collection[int],
+    appended: Mapping[str, list[str]] | None,
+    codec: str,
+    names: Mapping[int, str],
+) -> list[str]:
+    """The model with this network's values. A file that has no name in `names` gets its absolute path."""
+    document = model.document
     lines = [line.rstrip("\r\n") for line in document.lines]
-    for row, position, saved in file_references(document):
-        path = model.relocated.get(row.tokens[position]) or referenced_file(
-            model.folder, row.tokens[position]
+    for reference in file_references(document):
+        line, path = (
+            reference.row.line,
+            model.files.get(reference.name) or as_written(model.folder, reference.name),
         )
-        path = saves_to / path.name if saved and saves_to else path
-        spelt = os.fsencode(path).decode(codec, "surrogateescape")
-        lines[row.line] = with_tokens(lines[row.line], {position: f'"{spelt}"'})
+        name = names.get(line) or os.fsencode(path).decode(codec, "surrogateescape")
+        lines[line] = with_tokens(lines[line], {reference.position: f'"{name}"'})
 
     pairs = zip(model.network.links, network.links, strict=True)
     if roughness := {
@@ -61,20 +100,60 @@ def working_copy(
         sections["OPTIONS"] = [*sections.get("OPTIONS", ()), "FLOW_ROUTING DYNWAVE", "IGNORE_ROUTING NO"]
     for name, rows in sections.items():
         lines += [f"[{name}]", *rows]
-    return "\n".join([*lines, ""]).encode(codec, "surrogateescape")
+    return lines
 
 
-def file_references(document: Document) -> Iterator[tuple[Row, int, bool]]:
-    """Each row that names a file, the name's position, and whether SWMM writes that file."""
-    places = [(row, 2, row.says(0, "SAVE")) for row in document.rows("FILE")]
-    places += [(row, 8, True) for row in document.rows("LID_USAGE")]
-    for section, keyword_at in (("RAINGAGE", 4), ("TIMESERIES", 1), ("TEMPERATURE", 0)):
-        places += [
-            (row, keyword_at + 1, False) for row in document.rows(section) if row.says(keyword_at, "FILE")
-        ]
-    for row, position, saved in places:
-        if row.given(position):
-            yield row, position, saved
+def swmm_can_open(path: Path) -> bool:
+    """On Windows it opens ASCII names only, and in a model a semicolon starts a comment."""
+    name = str(path)
+    return (
+        name.isascii() and name.isprintable() and len(name) <= _LONGEST_PATH and not re.search('[;"]', name)
+    )
+
+
+def _reachable(model: Model, reference: Reference, scratch: Path, codec: str) -> str:
+    """The name under which SWMM can read an input. A bare one lies beside the working copy."""
+    path = model.files[reference.name]
+    stand_in = scratch / f"input-{list(model.files).index(reference.name)}"
+    if is_file(path) and not stand_in.exists():
+        if reference.is_text and not _is_plain_text(path):
+            text = "".join(line.rstrip("\r\n") + "\n" for line in read_lines(path))
+            stand_in.write_bytes(text.encode(codec, "replace"))
+        elif not swmm_can_open(path):
+            shutil.copyfile(path, stand_in)
+    return str(path) if swmm_can_open(path) and not stand_in.exists() else stand_in.name
+
+
+def _is_plain_text(path: Path) -> bool:
+    with path.open("rb") as file:
+        start = file.read(65_536)
+    return start.isascii() and b"\0" not in start and b"\n" in start.rstrip(b"\n")
+
+
+def _is_kept(tokens: list[str], kind: str) -> bool:
+    return (
+        len(tokens) > 2
+        and tokens[0].upper().startswith(("USE", "SAVE"))
+        and tokens[1].upper().startswith(kind)
+    )
+
+
+def _put_links_first(document: Document, lines: list[str]) -> None:
+    """SWMM misreads a cross-section or a loss row that comes before its link, so that is moved down."""
+    link_lines = {row.key: row.line for section in links.SECTIONS for row in document.rows(section)}
+    moved = []
+    for section, header in (("XSECT", "[XSECTIONS]"), ("LOSS", "[LOSSES]")):
+        last = {row.key: row.line for row in document.rows(section)}
+        for row in document.rows(section):
+            if row.line < link_lines[row.key]:
+                moved += [header, lines[row.line]] * (row.line == last[row.key])
+                lines[row.line] = ""
+    lines[len(document.lines) : len(document.lines)] = moved
+
+
+def _shortened(line: bytes) -> bytes:
+    """A long comment, title or padding is cut. SWMM takes no more than 40 tokens from a row anyway."""
+    return line if len(line) <= _LONGEST_LINE else re.sub(rb"[ \t]+", b" ", line)[:_LONGEST_LINE]
 
 
 def _loss_rows(model: Model, network: Network, seeded: Collection[int]) -> Iterator[str]:

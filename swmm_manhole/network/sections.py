@@ -33,6 +33,11 @@ class CrossSection:
         return float(self.areas[-1])
 
     @property
+    def conveys(self) -> bool:
+        finite = np.isfinite(self.areas).all() and np.isfinite(self.section_factors).all()
+        return bool(finite and self.area > 0.0 and self.section_factors[-1] > 0.0)
+
+    @property
     def hydraulic_radius(self) -> float:
         return float(self.section_factors[-1] / self.areas[-1]) ** 1.5
 

@@ -1,4 +1,4 @@
-"""Writing SWMM's binary output format, for an engine that is not SWMM."""
+"""SWMM's binary output format, and writing it for an engine that is not SWMM."""
 
 import struct
 from datetime import datetime, timedelta
@@ -12,13 +12,13 @@ from swmm_manhole.inp.model import Model
 from swmm_manhole.inp.units import FLOWS
 from swmm_manhole.network.model import LinkKind, NodeKind
 
-NODE_VALUES, LINK_VALUES, SYSTEM_VALUES = 6, 5, 15
+MAGIC = 516114522
+SUBCATCHMENT_VALUES, NODE_VALUES, LINK_VALUES, SYSTEM_VALUES = 8, 6, 5, 15
 DEPTH, HEAD, VOLUME, LATERAL_INFLOW, TOTAL_INFLOW, OVERFLOW = range(NODE_VALUES)
 FLOW, FLOW_DEPTH, VELOCITY, LINK_VOLUME, CAPACITY = range(LINK_VALUES)
 SYSTEM_INFLOW, SYSTEM_FLOODING, SYSTEM_OUTFLOW, SYSTEM_VOLUME = range(9, 13)
 
-_MAGIC, _VERSION = 516114522, 52004
-_SUBCATCHMENT_VALUES = 8
+_VERSION = 52004
 _DAY_ZERO = datetime(1899, 12, 30)
 
 
@@ -48,13 +48,13 @@ class OutWriter:
         self._periods += len(times)
 
     def finish(self) -> None:
-        self._integers(*self._positions, self._periods, 0, _MAGIC)
+        self._integers(*self._positions, self._periods, 0, MAGIC)
 
     def _write_header(self, model: Model) -> tuple[int, int, int]:
         file, network, unit = self._file, model.network, model.units.length
         nodes, links, options = network.nodes, network.links, network.options
         self._integers(
-            _MAGIC, _VERSION, list(FLOWS).index(model.units.flow_name), 0, len(nodes), len(links), 0
+            MAGIC, _VERSION, list(FLOWS).index(model.units.flow_name), 0, len(nodes), len(links), 0
         )
         names_at = file.tell()
         for name in (*(node.name for node in nodes), *(link.name for link in links)):
@@ -74,7 +74,7 @@ class OutWriter:
             offsets = (level - nodes[end].invert for level, end in zip(link.inverts, link.nodes, strict=True))
             sizes = (size / unit for size in (*offsets, link.height, link.length))
             file.write(struct.pack("<i4f", list(LinkKind).index(link.kind), *sizes))
-        for count in (_SUBCATCHMENT_VALUES, NODE_VALUES, LINK_VALUES, SYSTEM_VALUES):
+        for count in (SUBCATCHMENT_VALUES, NODE_VALUES, LINK_VALUES, SYSTEM_VALUES):
             self._integers(count, *range(count))
         before_first = options.first_report - options.report_step
         file.write(struct.pack("<di", self._start + before_first / 86_400.0, int(options.report_step)))

@@ -11,6 +11,16 @@ from swmm_manhole.results.peaks import Peaks
 
 OUT_FILE = "results.out"
 REPORT_FILE = "results.rpt"
+SUMMARY_FILE = "summary.json"
+RUN_FILES = (
+    OUT_FILE,
+    REPORT_FILE,
+    "nodes.csv",
+    "links.csv",
+    "manholes.csv",
+    "manhole_series.csv",
+    SUMMARY_FILE,
+)
 
 
 class Applied(NamedTuple):

@@ -10,12 +10,11 @@ import pandas as pd
 
 from swmm_manhole.errors import InputError
 from swmm_manhole.network.model import name_key
-from swmm_manhole.results.outcome import OUT_FILE
+from swmm_manhole.results.outcome import OUT_FILE, SUMMARY_FILE
 from swmm_manhole.results.series import read_series
 from swmm_manhole.results.tables import write_csv
 
 SCHEMA_VERSION = 1
-SUMMARY_FILE = "summary.json"
 
 
 @dataclass(frozen=True)

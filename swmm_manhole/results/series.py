@@ -1,30 +1,68 @@
-"""Time series from a `results.out` of either engine. They are read by index, so any name is safe."""
+"""Time series from a `results.out` of either engine. They are read by index, so any name is safe.
 
+The toolkit's reader crashes on a file that was cut short, and on Windows opens ASCII paths only.
+"""
+
+import errno
+import struct
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
-from swmm.toolkit import output, shared_enum
 
 from swmm_manhole.compiled import Floats
+from swmm_manhole.results import out_file
 
-_READERS = {
-    "head": (output.get_node_series, shared_enum.NodeAttribute.HYDRAULIC_HEAD),
-    "depth": (output.get_node_series, shared_enum.NodeAttribute.INVERT_DEPTH),
-    "flow": (output.get_link_series, shared_enum.LinkAttribute.FLOW_RATE),
-}
+_HEADER, _TRAILER = struct.Struct("<7i"), struct.Struct("<6i")
+_VARIABLES = {"head": out_file.HEAD, "depth": out_file.DEPTH, "flow": out_file.FLOW}
+_CHUNK_BYTES = 2**24
+
+
+class _Layout(NamedTuple):
+    start: int
+    periods: int
+    period: np.dtype[np.void]
 
 
 def read_series(path: Path, wanted: Sequence[tuple[str, int]]) -> tuple[np.ndarray, list[Floats]]:
     """The report times, and the values of each variable and index."""
-    handle = output.init()
-    output.open(handle, str(path))
-    try:
-        last = output.get_times(handle, shared_enum.Time.NUM_PERIODS) - 1
-        days = np.array(output.get_date_series(handle, 0, last))
-        values = [
-            np.array(_READERS[name][0](handle, index, _READERS[name][1], 0, last)) for name, index in wanted
-        ]
-    finally:
-        output.close(handle)
-    return np.datetime64("1899-12-30", "s") + (86_400.0 * days).round().astype("m8[s]"), values
+    start, periods, period = _layout(path)
+    days, values = np.empty(periods), np.empty((len(wanted), periods))
+    rows = max(_CHUNK_BYTES // period.itemsize, 1)
+    for first in range(0, periods, rows):
+        chunk = np.memmap(path, period, "r", start + first * period.itemsize, min(rows, periods - first))
+        days[first : first + rows], nodes, links = (
+            np.asarray(chunk[name]) for name in ("date", "nodes", "links")
+        )
+        for series, (variable, index) in zip(values, wanted, strict=True):
+            series[first : first + rows] = (links if variable == "flow" else nodes)[
+                :, index, _VARIABLES[variable]
+            ]
+    return np.datetime64("1899-12-30", "s") + (86_400.0 * days).round().astype("m8[s]"), list(values)
+
+
+def require_whole(path: Path) -> None:
+    """SWMM does not notice when the disk is full."""
+    _layout(path)
+
+
+def _layout(path: Path) -> _Layout:
+    size = path.stat().st_size
+    if size >= _HEADER.size + _TRAILER.size:
+        with path.open("rb") as file:
+            *_, catchments, nodes, links, pollutants = _HEADER.unpack(file.read(_HEADER.size))
+            file.seek(size - _TRAILER.size)
+            _, _, start, periods, _, magic = _TRAILER.unpack(file.read())
+        period = np.dtype(
+            [
+                ("date", "<f8"),
+                ("catchments", "<f4", (catchments, out_file.SUBCATCHMENT_VALUES + pollutants)),
+                ("nodes", "<f4", (nodes, out_file.NODE_VALUES + pollutants)),
+                ("links", "<f4", (links, out_file.LINK_VALUES + pollutants)),
+                ("system", "<f4", out_file.SYSTEM_VALUES),
+            ]
+        )
+        if magic == out_file.MAGIC and size == start + periods * period.itemsize + _TRAILER.size:
+            return _Layout(start, periods, period)
+    raise OSError(errno.ENOSPC, "the file was cut short, as by a full disk", str(path))

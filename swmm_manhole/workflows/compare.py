@@ -14,12 +14,14 @@ from swmm_manhole.inp.solver_options import SolverOptions, solver_settings
 from swmm_manhole.network.paths import shortest_route
 from swmm_manhole.report.content import Content
 from swmm_manhole.report.page import REPORT_PAGE, write_report
-from swmm_manhole.results.result import SCHEMA_VERSION, SUMMARY_FILE, RunResult, write_summary
+from swmm_manhole.results.outcome import SUMMARY_FILE
+from swmm_manhole.results.result import SCHEMA_VERSION, RunResult, write_summary
 from swmm_manhole.results.scores import at_gauges, score_table
 from swmm_manhole.results.tables import write_csv
 from swmm_manhole.workflows import presenting
 from swmm_manhole.workflows.outputs import Destination, remove_with, staged_folder, temporary_folder
-from swmm_manhole.workflows.runner import Reporter, Runner, oscillation_note, provenance
+from swmm_manhole.workflows.progress import Reporter
+from swmm_manhole.workflows.runner import Runner, oscillation_note, provenance
 from swmm_manhole.workflows.study import Study
 from swmm_manhole.workflows.variants import FOLDERS, run_variants
 
@@ -84,7 +86,7 @@ def compare(
     settings = solver_settings(study.model, solver or {})
     runner = Runner(study, settings, progress, study.active_nodes(record), follow_all=True)
     names, inputs = (
-        (*FOLDERS.values(), TABLE_FILE, FIT_FILE, SUMMARY_FILE, REPORT_PAGE),
+        (*FOLDERS.values(), TABLE_FILE, FIT_FILE, REPORT_PAGE, SUMMARY_FILE),
         [*study.inputs, *observed_files(observed or ())],
     )
     with (

@@ -1,7 +1,6 @@
 """Writing constant losses into a copy of the model."""
 
 import tempfile
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -17,13 +16,14 @@ from swmm_manhole.inp.model import ModelSource, from_document
 from swmm_manhole.inp.roughness_column import patch_roughness
 from swmm_manhole.losses.pipe_friction import equivalent_roughness
 from swmm_manhole.network.model import Link
+from swmm_manhole.words import FORMS
 from swmm_manhole.workflows.outputs import Destination, staged_file
+from swmm_manhole.workflows.progress import Reporter
 from swmm_manhole.workflows.study import Study
 
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMS = ("losses", "roughness")
 _PART_FULL = (
     "Equivalent roughness is right for full pipes. In part-full flow it overstates friction, "
     "which raises depths and slows the flow."
@@ -70,7 +70,7 @@ def convert(
     from_run: bool = False,
     as_: str = "losses",
     force: bool = False,
-    progress: Callable[[str, float], None] | None = None,
+    progress: Reporter | None = None,
     **options: Unpack[LossOptions],
 ) -> Conversion:
     """Write the model with constant manhole losses, and every other byte as it was.
@@ -122,9 +122,7 @@ def _roughness(own: Link, new: Link) -> float:
         raise InputError(f"{own.name} has too little friction to take its own losses off") from None
 
 
-def _fitted(
-    study: Study, form: str, progress: Callable[[str, float], None] | None
-) -> tuple[Study, Agreement]:
+def _fitted(study: Study, form: str, progress: Reporter | None) -> tuple[Study, Agreement]:
     from swmm_manhole.workflows.fitting import Fitter
 
     with tempfile.TemporaryDirectory() as scratch:

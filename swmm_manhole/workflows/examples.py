@@ -6,7 +6,7 @@ from pathlib import Path
 from swmm_manhole.errors import InputError
 from swmm_manhole.workflows.compare import Comparison, compare
 from swmm_manhole.workflows.outputs import Destination
-from swmm_manhole.workflows.runner import Reporter
+from swmm_manhole.workflows.progress import Reporter
 
 _PACKAGE = Path(__file__).parents[1]
 _ORESUND_MANHOLES = 1.0

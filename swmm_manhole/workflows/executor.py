@@ -1,17 +1,21 @@
 """Many runs at once: in local processes, or on a Dask cluster."""
 
+import atexit
 import os
 import pickle
 import queue
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 from typing import Any, Protocol
 
 from swmm_manhole.errors import InputError, SimulationError
-from swmm_manhole.workflows.worker import Worker, run_in_own_worker
+from swmm_manhole.workflows.worker import Worker
 
 _CONNECT_SECONDS = 10
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+_own = threading.local()
 
 
 class Executor(Protocol):
@@ -49,10 +53,10 @@ class _Local:
     def __init__(self, shared: bytes, workers: int) -> None:
         self._shared = shared
         self._threads = ThreadPoolExecutor(workers)
-        self._workers = [Worker() for _ in range(workers)]
+        self._workers = [_new_worker() for _ in range(workers)]
         self._idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
         for worker in self._workers:
-            worker.warm_up()
+            worker.start()
             self._idle.put(worker)
 
     def map(
@@ -97,7 +101,7 @@ class _Cluster:
 
         numbers = {
             self._client.submit(
-                run_in_own_worker, function, self._shared, argument, timeout, pure=False
+                _run_in_own_worker, function, self._shared, argument, timeout, pure=False
             ): number
             for number, argument in enumerate(arguments)
         }
@@ -109,3 +113,17 @@ class _Cluster:
 
     def close(self) -> None:
         self._client.close()
+
+
+def _new_worker() -> Worker:
+    return Worker("swmm_manhole.workflows.runner", _ONE_THREAD)
+
+
+def _run_in_own_worker(
+    function: Callable[[Any, Any], Any], shared: bytes, argument: Any, timeout: float | None
+) -> Any:
+    """On a cluster, where each thread keeps one worker."""
+    if not hasattr(_own, "worker"):
+        _own.worker = _new_worker()
+        atexit.register(_own.worker.close)
+    return _own.worker.run(function, shared, argument, timeout)

@@ -1,6 +1,5 @@
 """The constant coefficients that best reproduce a dynamic run's peak levels."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -15,6 +14,8 @@ from swmm_manhole.network.coefficients import DECIMALS, with_coefficients
 from swmm_manhole.network.manholes import Manhole
 from swmm_manhole.network.model import LinkEnd, Network
 from swmm_manhole.results.peaks import Peaks
+from swmm_manhole.workflows.isolation import isolated
+from swmm_manhole.workflows.progress import Reporter
 from swmm_manhole.workflows.study import Study
 
 _CORRECTIONS = 3
@@ -30,14 +31,13 @@ class Fitter:
 
     study: Study
     folder: Path
-    progress: Callable[[str, float], None] | None
+    progress: Reporter | None
 
     def peaks(self, name: str, network: Network, manholes: list[Manhole] | None = None) -> Peaks:
         study, progress = self.study, self.progress and partial(self.progress, name)
         recovery = study.survey.settings.pressure_recovery
-        outcome = run_swmm(
-            study.model, network, self.folder, manholes or (), pressure_recovery=recovery, progress=progress
-        )
+        run = partial(run_swmm, study.model, network, self.folder, manholes or (), pressure_recovery=recovery)
+        outcome = isolated(run, study.model.document.source, progress)
         require_stable(outcome, study.model)
         return outcome.peaks
 

@@ -1,18 +1,20 @@
 """Outputs that appear whole or not at all, and replace nothing unasked."""
 
+import errno
 import os
 import shutil
 import tempfile
 import weakref
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeAlias
 
 from swmm_manhole.errors import InputError
+from swmm_manhole.workflows.stage import stage
 
 Destination: TypeAlias = str | os.PathLike[str]
-_STAGE = ".swmm-manhole-unfinished-"
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 @contextmanager
@@ -21,36 +23,35 @@ def staged_file(target: Path, inputs: Collection[Path], force: bool) -> Iterator
     if target.is_dir():
         raise InputError(f"{target} is a folder; give the name of a file")
     _check_replaceable([target], inputs, force)
-    with _stage(target.parent) as stage:
-        yield stage / target.name
+    with _saying_what_failed(target), stage(target.parent) as written:
+        yield written / target.name
+        _check_replaceable([target], inputs, force)
         target.parent.mkdir(parents=True, exist_ok=True)
-        (stage / target.name).replace(target)
+        (written / target.name).replace(target)
 
 
 @contextmanager
 def staged_folder(
-    target: Path, names: Collection[str], inputs: Collection[Path], force: bool
+    target: Path, names: Sequence[str], inputs: Collection[Path], force: bool
 ) -> Iterator[Path]:
     """A folder to write to. What it holds moves to `target` if the block succeeds.
 
-    `names` are the entries that make up such an output. Anything else in `target` is left alone.
+    `names` are the entries that make up such an output, and anything else in `target` is left alone. In a
+    folder that exists, the last name is the first to go and the last to arrive: with it, the output is whole.
     """
     _check_replaceable((target / name for name in names), inputs, force)
-    with _stage(target) as stage:
-        written = stage / "new"
-        written.mkdir()
+    with _saying_what_failed(target), stage(target) as written:
         yield written
         if not target.exists():
             target.parent.mkdir(parents=True, exist_ok=True)
             written.rename(target)
             return
-        entries = sorted({*names, *(entry.name for entry in written.iterdir())})
+        entries = [*(entry.name for entry in written.iterdir() if entry.name not in names), *names]
         _check_replaceable((target / name for name in entries), inputs, force)
-        (stage / "old").mkdir()
-        for source, destination in ((target, stage / "old"), (written, target)):
-            for name in entries:
-                if os.path.lexists(source / name):
-                    (source / name).rename(destination / name)
+        old = written.with_name("old")
+        old.mkdir()
+        moves = [(target / name, old / name) for name in reversed(entries)]
+        _move_all_or_none(moves + [(written / name, target / name) for name in entries])
 
 
 @contextmanager
@@ -74,6 +75,21 @@ def remove_with(owners: Iterable[object], folder: Path) -> None:
         weakref.finalize(owner, token)
 
 
+def _move_all_or_none(moves: Iterable[tuple[Path, Path]]) -> None:
+    """Windows refuses to move a file that a spreadsheet has open."""
+    begun = []
+    try:
+        for source, destination in moves:
+            if os.path.lexists(source):
+                begun.append((source, destination))
+                source.rename(destination)
+    except BaseException:
+        for source, destination in reversed(begun):
+            if not os.path.lexists(source):
+                destination.rename(source)
+        raise
+
+
 def _check_replaceable(paths: Iterable[Path], inputs: Collection[Path], force: bool) -> None:
     for path in paths:
         if not path.exists():
@@ -86,14 +102,13 @@ def _check_replaceable(paths: Iterable[Path], inputs: Collection[Path], force: b
 
 
 @contextmanager
-def _stage(near: Path) -> Iterator[Path]:
-    """A scratch folder on the same disk as `near`, so that moving from it is instant."""
-    existing = next(folder for folder in (near.absolute(), *near.absolute().parents) if folder.exists())
-    if not existing.is_dir():
-        raise InputError(f"{existing} is a file, not a folder")
+def _saying_what_failed(target: Path) -> Iterator[None]:
     try:
-        stage = tempfile.TemporaryDirectory(prefix=_STAGE, dir=existing, ignore_cleanup_errors=True)
+        yield
     except OSError as error:
-        raise InputError(f"cannot write to {existing}: {error.strerror}") from error
-    with stage as name:
-        yield Path(name)
+        if error.errno not in _NO_ROOM:
+            raise
+        cause = (
+            f"there is no room on the disk, or in {tempfile.gettempdir()}. Nothing was written to {target}"
+        )
+        raise OSError(error.errno, cause) from error

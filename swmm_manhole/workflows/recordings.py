@@ -10,8 +10,8 @@ from pathlib import Path
 
 from swmm_manhole.compiled import cache_folder
 from swmm_manhole.inp.model import Model
-from swmm_manhole.inp.series import referenced_file
-from swmm_manhole.inp.working_copy import file_references, working_copy
+from swmm_manhole.inp.references import file_references, is_file
+from swmm_manhole.inp.working_copy import copy_lines
 from swmm_manhole.network.model import Network
 
 _FORMAT = 1
@@ -21,8 +21,8 @@ _MOST_BYTES = 2 * 2**30
 @contextmanager
 def recording(model: Model, network: Network) -> Iterator[Path]:
     """The file of this model's forcing. If it does not exist, the block writes it, and it is then kept."""
-    kept = cache_folder() / "recordings" / f"{fingerprint(model, network)}.npy"
-    if kept.is_file():
+    kept = cache_folder().absolute() / "recordings" / f"{fingerprint(model, network)}.npy"
+    if is_file(kept):
         with suppress(OSError):
             kept.touch()
         yield kept
@@ -35,11 +35,14 @@ def recording(model: Model, network: Network) -> Iterator[Path]:
 
 
 def fingerprint(model: Model, network: Network) -> str:
-    """Of the model, the files that it reads, and the engine."""
-    digest = hashlib.sha256(working_copy(model, network) + f"{_FORMAT} {version('swmm-toolkit')}".encode())
-    for row, position, saved in file_references(model.document):
-        path = referenced_file(model.folder, row.tokens[position])
-        if not saved and path.is_file():
+    """Of the model, the files that it reads, and the engine. Stored calibrations rely on its value."""
+    codec = model.document.encoding.engine_codec
+    text = "\n".join(
+        [*copy_lines(model, network, (), None, codec, {}), f"{_FORMAT} {version('swmm-toolkit')}"]
+    )
+    digest = hashlib.sha256(text.encode(codec, "surrogateescape"))
+    for reference in file_references(model.document):
+        if not reference.saved and is_file(path := model.files[reference.name]):
             with path.open("rb") as file:
                 digest.update(hashlib.file_digest(file, "sha256").digest())
     return digest.hexdigest()[:32]

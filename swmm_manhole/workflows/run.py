@@ -8,15 +8,14 @@ from typing import Unpack
 from swmm_manhole.errors import InputError
 from swmm_manhole.inp.loss_options import LossOptions
 from swmm_manhole.inp.model import ModelSource
+from swmm_manhole.inp.references import saved_names
 from swmm_manhole.inp.solver_options import SolverOptions, solver_settings
-from swmm_manhole.results.outcome import OUT_FILE, REPORT_FILE
-from swmm_manhole.results.result import SUMMARY_FILE, RunResult
+from swmm_manhole.results.outcome import RUN_FILES
+from swmm_manhole.results.result import RunResult
 from swmm_manhole.workflows.outputs import Destination, remove_with, staged_folder, temporary_folder
-from swmm_manhole.workflows.recordings import recording
-from swmm_manhole.workflows.runner import Reporter, Runner, for_run
+from swmm_manhole.workflows.progress import Reporter
+from swmm_manhole.workflows.runner import Runner, for_run
 from swmm_manhole.workflows.study import Study
-
-_FILES = (OUT_FILE, REPORT_FILE, "nodes.csv", "links.csv", "manholes.csv", "manhole_series.csv", SUMMARY_FILE)
 
 
 def run(
@@ -50,15 +49,14 @@ def run(
         raise InputError("--record needs dynamic losses: the others do not change during a run")
     runner = Runner(study, solver_settings(study.model, solver or {}), progress, followed, notes)
 
-    place = temporary_folder() if output is None else staged_folder(Path(output), _FILES, study.inputs, force)
+    saved = saved_names(study.model.document, RUN_FILES).values() if engine == "swmm" else ()
+    names = [*saved, *RUN_FILES]
+    place = temporary_folder() if output is None else staged_folder(Path(output), names, study.inputs, force)
     with place as folder:
         if engine == "swmm":
             result = runner.run(engine, losses, folder)
         else:
-            with recording(study.model, study.network) as forcing_file:
-                reused = forcing_file.exists()
-                if not reused:
-                    runner.record(forcing_file)
+            with runner.forcing() as (forcing_file, reused):
                 result = runner.run(engine, losses, folder, forcing_file, reused)
     if output is None:
         remove_with([result], folder)

@@ -1,18 +1,19 @@
 """Running a study in either engine, and turning the outcome into a result."""
 
 import platform
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import pandas as pd
 from swmm.toolkit import solver
 
 from swmm_manhole.engines.diffusive.run import run_diffusive
-from swmm_manhole.engines.forcing import read_blocks
+from swmm_manhole.engines.forcing import Recording
 from swmm_manhole.engines.swmm.run import require_stable, run_swmm
 from swmm_manhole.errors import name_some, require_one_of
 from swmm_manhole.network.model import Network
@@ -22,13 +23,12 @@ from swmm_manhole.results.outcome import Outcome
 from swmm_manhole.results.result import SCHEMA_VERSION, RunResult
 from swmm_manhole.results.tables import link_table, node_table
 from swmm_manhole.version import __version__
+from swmm_manhole.words import ENGINES, LOSSES
+from swmm_manhole.workflows.isolation import isolated
+from swmm_manhole.workflows.progress import Reporter
+from swmm_manhole.workflows.recordings import recording
 from swmm_manhole.workflows.study import Study, counted
 
-Reporter: TypeAlias = Callable[[str, float], None]
-"""Called with what is running, and the share of it that is done."""
-
-ENGINES = ("swmm", "diffusive")
-LOSSES = ("dynamic", "static", "original")
 _LIBRARIES = ("pyswmm", "swmm-toolkit", "numba", "numpy", "pandas")
 _POOR_CONTINUITY = 5.0
 _MOST_FOLLOWED = 5_000_000
@@ -79,32 +79,35 @@ class Runner:
             "followed": {m.node for m in manholes}
             if self.follow_all and samples <= _MOST_FOLLOWED
             else self.followed,
-            "progress": self.progress and partial(self.progress, f"{name}, {losses} losses"),
         }
         if engine == "diffusive" and forcing_file:
             diameters = {
                 m.node: m.diameter for m in study.survey.manholes if m.pipes and not m.diameter_assumed
             }
-            forcing = read_blocks(forcing_file)
-            return run_diffusive(
-                study.model,
-                network,
-                folder,
-                forcing,
-                manholes,
-                settings=self.settings,
-                diameters=diameters,
-                **shared,
+            forcing, shared["settings"] = Recording(forcing_file), self.settings
+            run = partial(
+                run_diffusive, study.model, network, folder, forcing, manholes, diameters=diameters, **shared
             )
-        outcome = run_swmm(study.model, network, folder, manholes, forcing_file=forcing_file, **shared)
+        else:
+            run = partial(
+                run_swmm, study.model, network, folder, manholes, forcing_file=forcing_file, **shared
+            )
+        outcome = self._isolated(run, f"{name}, {losses} losses")
         require_stable(outcome, study.model)
         return outcome
 
-    def record(self, forcing_file: Path) -> None:
-        study, progress = self.study, self.progress and partial(self.progress, "SWMM, for the inflows")
-        run_swmm(
-            study.model, study.network, forcing_file.parent, forcing_file=forcing_file, progress=progress
-        )
+    @contextmanager
+    def forcing(self) -> Iterator[tuple[Path, bool]]:
+        """The file of the diffusive solver's inflows, and whether an earlier run had recorded it."""
+        model, network = self.study.model, self.study.network
+        with recording(model, network) as path:
+            if not (reused := path.exists()):
+                run = partial(run_swmm, model, network, path.parent, forcing_file=path)
+                self._isolated(run, "SWMM, for the inflows")
+            yield path, reused
+
+    def _isolated(self, run: Callable[..., Outcome], name: str) -> Outcome:
+        return isolated(run, self.study.model.document.source, self.progress and partial(self.progress, name))
 
     def _network(self, losses: str) -> Network:
         if losses == "original":
@@ -116,7 +119,7 @@ class Runner:
     ) -> RunResult:
         study, units = self.study, self.study.model.units
         nodes = node_table(network, units, outcome)
-        warnings = [*self.notes, *(study.notes() if losses != "original" else ()), *outcome.warnings]
+        warnings = [*self.notes, *(study.model if losses == "original" else study).notes(), *outcome.warnings]
         warnings += oscillation_note(nodes)
         if abs(outcome.continuity_error_percent) > _POOR_CONTINUITY:
             warnings.append(

@@ -6,8 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from swmm_manhole.inp.series import referenced_file
-from swmm_manhole.inp.working_copy import file_references
+from swmm_manhole.inp.references import is_file
 from swmm_manhole.workflows.runner import Runner
 
 
@@ -20,10 +19,8 @@ class Shipment:
 
     @classmethod
     def of(cls, runner: Runner, forcing_file: Path | None, *, remote: bool) -> "Shipment":
-        model, files = runner.study.model, {}
-        for row, position, saved in file_references(model.document) if remote else ():
-            if not saved and (path := referenced_file(model.folder, row.tokens[position])).is_file():
-                files[row.tokens[position]] = path.read_bytes()
+        shipped = runner.study.model.files if remote else {}
+        files = {name: path.read_bytes() for name, path in shipped.items() if is_file(path)}
         forcing = forcing_file and (forcing_file.read_bytes() if remote else forcing_file.absolute())
         return cls(replace(runner, progress=None), files, forcing)
 

@@ -1,8 +1,8 @@
 """A pyswmm `Simulation` with manhole losses."""
 
-import os
 import tempfile
 import warnings
+from contextlib import chdir, nullcontext
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -14,7 +14,7 @@ from swmm_manhole.engines.swmm.striding import Strider
 from swmm_manhole.errors import InputError
 from swmm_manhole.inp.loss_options import LossOptions
 from swmm_manhole.inp.model import ModelSource
-from swmm_manhole.inp.working_copy import working_copy
+from swmm_manhole.inp.working_copy import COPY_FILE, swmm_can_open, write_working_copy
 from swmm_manhole.workflows.outputs import Destination
 from swmm_manhole.workflows.study import Study
 
@@ -42,7 +42,7 @@ class ManholeSimulation(pyswmm.Simulation):  # type: ignore[misc]
         study.require_dynamic_wave()
         model, manholes = study.model, study.survey.active
         self._scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
-        copy = Path(self._scratch.name) / "model.inp"
+        copy = Path(self._scratch.name) / COPY_FILE
         report = Path(reportfile or (model.path or copy).with_suffix(".rpt"))
         output = Path(outputfile or (model.path or copy).with_suffix(".out"))
         try:
@@ -54,8 +54,13 @@ class ManholeSimulation(pyswmm.Simulation):  # type: ignore[misc]
                 raise InputError(
                     f"{model.document.source}: the report and output files must differ from the inputs"
                 )
-            copy.write_bytes(working_copy(model, study.dynamic_network, set(dynamic_conduits(manholes))))
-            super().__init__(*map(os.fspath, (copy, report, output)))
+            seeded = set(dynamic_conduits(manholes))
+            # pyswmm asks for names in UTF-8.
+            write_working_copy(model, study.dynamic_network, copy.parent, seeded, codec="utf-8")
+            results = [str(path.absolute()) for path in (report, output)]
+            direct = swmm_can_open(copy)
+            with nullcontext() if direct else chdir(copy.parent):
+                super().__init__(str(copy) if direct else COPY_FILE, *results)
         except Exception as error:
             explained = messages.raised_by_swmm(error) and messages.explain(
                 error, model, report, started=False

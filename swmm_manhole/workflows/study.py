@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 
 from swmm_manhole.errors import InputError, name_some
 from swmm_manhole.inp.loss_options import LossOptions, loss_settings
 from swmm_manhole.inp.model import Model, ModelSource, read_model
-from swmm_manhole.inp.working_copy import file_references
+from swmm_manhole.inp.references import is_file, referenced_file
 from swmm_manhole.network.coefficients import deep_water_coefficients, with_coefficients
 from swmm_manhole.network.directions import MapKind
 from swmm_manhole.network.manholes import Manhole, Skip, Survey, survey_manholes
@@ -47,7 +47,8 @@ class Study:
 
     @property
     def inputs(self) -> list[Path]:
-        return [path for path in (self.model.path, self.table_path) if path]
+        paths = (self.model.path, self.table_path, *self.model.files.values())
+        return [path for path in paths if path and is_file(path)]
 
     @cached_property
     def coefficients(self) -> dict[LinkEnd, float]:
@@ -98,18 +99,22 @@ class Study:
 
     def stranded_files(self, copy: Path) -> list[str]:
         """A warning if a copy of the model at this path would not find the files that it reads."""
-        names = (
-            row.tokens[position] for row, position, saved in file_references(self.model.document) if not saved
-        )
-        relative = [name for name in dict.fromkeys(names) if not PureWindowsPath(name).anchor]
-        if not relative or copy.resolve().parent == self.model.folder.resolve():
+        folder = copy.resolve().parent
+        if folder == self.model.folder.resolve():
             return []
-        return [f"The model looks for {name_some(relative)} in its own folder. Copy them beside {copy}."]
+        stranded = [
+            name
+            for name, path in self.model.files.items()
+            if not is_file(found := referenced_file(folder, name))
+            or not (is_file(path) and found.samefile(path))
+        ]
+        advice = f"Copy them beside {copy}."
+        return [f"The model looks for {name_some(stranded)} in its own folder. {advice}"] if stranded else []
 
     def notes(self) -> list[str]:
         """What was assumed or left out, in the order that a modeller should hear it."""
         survey, active = self.survey, self.survey.active
-        notes = []
+        notes = self.model.notes()
         if kept := Counter(manhole.skipped for manhole in survey.manholes)[Skip.EXISTING]:
             notes.append(
                 f"{counted(kept, 'manhole')} with losses already set: left alone. "

@@ -7,10 +7,10 @@ from pathlib import Path
 from swmm_manhole.errors import SimulationError
 from swmm_manhole.results.result import RunResult
 from swmm_manhole.workflows.executor import executor, worker_count
-from swmm_manhole.workflows.outputs import staged_folder
 from swmm_manhole.workflows.recordings import recording
 from swmm_manhole.workflows.runner import Runner
 from swmm_manhole.workflows.shipment import Shipment
+from swmm_manhole.workflows.worker import EngineStoppedError
 
 FOLDERS = {
     "original": "swmm-original",
@@ -21,7 +21,7 @@ FOLDERS = {
 _IN_SWMM = ("dynamic", "original", "static")
 _WORTH_WORKERS = 150
 """Links. A smaller model has usually finished before a worker has started."""
-_FORCING = "forcing.npy"
+_FORCING = ".forcing.npy"
 
 
 def run_variants(
@@ -42,10 +42,11 @@ def run_variants(
                 losses: runner.run("swmm", losses, folder / FOLDERS[losses], records.get(losses))
                 for losses in _IN_SWMM
             }
+        (own := folder / FOLDERS["diffusive"]).mkdir()
         try:
-            with staged_folder(folder / FOLDERS["diffusive"], (), (), False) as staged:
-                runs["diffusive"] = runner.run("diffusive", "dynamic", staged, forcing_file, reused)
+            runs["diffusive"] = runner.run("diffusive", "dynamic", own, forcing_file, reused)
         except SimulationError as error:
+            shutil.rmtree(own)
             problems.append(f"No second opinion. {error}")
     return {
         name: replace(runs[name], folder=folder / FOLDERS[name]) for name in FOLDERS if name in runs
@@ -68,6 +69,9 @@ def _side_by_side(
     with executor(Shipment.of(runner, None, remote=bool(scheduler)), workers, scheduler, len(tasks)) as pool:
         report("SWMM, three runs", 0.0)
         for number, outcome in pool.map(_run_in_worker, tasks, None):
+            if isinstance(outcome, EngineStoppedError):
+                source = runner.study.model.document.source
+                raise SimulationError(f"{source}: {outcome} in the run with {_IN_SWMM[number]} losses.")
             if isinstance(outcome, BaseException):
                 raise outcome
             runs[_IN_SWMM[number]], files = outcome

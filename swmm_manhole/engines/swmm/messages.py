@@ -4,8 +4,9 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from swmm_manhole.errors import InputError, ManholeError, SimulationError
+from swmm_manhole.errors import InputError, ManholeError, SimulationError, name_some
 from swmm_manhole.inp.model import Model
+from swmm_manhole.inp.references import is_file
 
 _MOST_ERRORS = 10
 _WARNING = re.compile(
@@ -28,6 +29,8 @@ def explain(error: Exception, model: Model, report: Path, *, started: bool) -> M
     found = list(dict.fromkeys(found)) or [str(error).strip()]
     rest = len(found) - _MOST_ERRORS
     listing = "\n  ".join(found[:_MOST_ERRORS] + [f"and {rest} more"] * (rest > 0))
+    if missing := [name for name, path in model.files.items() if not is_file(path)]:
+        listing += f"\n  The model names files that are missing: {name_some(missing)}"
     if started:
         return SimulationError(f"{model.document.source}: SWMM stopped during the run:\n  {listing}")
     return InputError(f"{model.document.source}: SWMM refuses the model:\n  {listing}")

@@ -1,6 +1,5 @@
 """A whole SWMM run."""
 
-import tempfile
 from collections.abc import Collection, Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -15,13 +14,14 @@ from swmm_manhole.engines.applied import new_applied
 from swmm_manhole.engines.progress import Pace, Progress
 from swmm_manhole.engines.swmm import messages
 from swmm_manhole.engines.swmm.stepping import SLOW_PATH, Observers, Stepper, dynamic_conduits
+from swmm_manhole.engines.swmm.workspace import workspace
 from swmm_manhole.errors import InputError, SimulationError
 from swmm_manhole.inp.model import Model
-from swmm_manhole.inp.working_copy import REPORT_EVERYTHING, working_copy
 from swmm_manhole.network.manholes import Manhole
 from swmm_manhole.network.model import Network
 from swmm_manhole.results import peaks
 from swmm_manhole.results.outcome import OUT_FILE, REPORT_FILE, Outcome
+from swmm_manhole.results.series import require_whole
 
 
 def run_swmm(
@@ -45,21 +45,18 @@ def run_swmm(
     """
     if not network.links:  # SWMM keeps no statistics then, and crashes when asked for them
         raise InputError(f"{model.document.source}: the model has no links, so there is nothing to route")
-    report, started = folder / REPORT_FILE, False
+    report, started = folder.absolute() / REPORT_FILE, False
     try:
         with ExitStack() as stack:
-            copy = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "model.inp"
-            copy.write_bytes(
-                working_copy(model, network, set(dynamic_conduits(manholes)), REPORT_EVERYTHING, folder)
+            recording = stack.enter_context(forcing_file.open("wb")) if forcing_file else None
+            paths = stack.enter_context(
+                workspace(model, network, set(dynamic_conduits(manholes)), report.parent)
             )
-            simulation = stack.enter_context(
-                pyswmm.Simulation(str(copy), str(report), str(folder / OUT_FILE))
-            )
+            simulation = stack.enter_context(pyswmm.Simulation(*paths))
             stepper = Stepper(network, model.units, manholes, pressure_recovery)
             stepper.remove_seeds()
             simulation.start()
             started = True
-            recording = stack.enter_context(forcing_file.open("wb")) if forcing_file else None
             recorder = forcing.new_recorder(network if recording else None)
             observers = Observers(
                 peaks.new_peaks(network), new_applied(network, manholes, followed), recorder
@@ -72,6 +69,7 @@ def run_swmm(
         if not messages.raised_by_swmm(error):
             raise
         raise messages.explain(error, model, report, started=started) from None
+    require_whole(report.with_name(OUT_FILE))
     warnings = messages.warnings(report, model) + [SLOW_PATH] * (stepper.library is None)
     return Outcome(
         observers.peaks,

@@ -23,24 +23,26 @@ from swmm_manhole.inp.timestamps import day_comes_first, read_timestamp
 from swmm_manhole.network.paths import shortest_route
 from swmm_manhole.report.content import Content
 from swmm_manhole.report.page import REPORT_PAGE, write_report
-from swmm_manhole.results.result import SCHEMA_VERSION, SUMMARY_FILE, RunResult, write_summary
+from swmm_manhole.results.outcome import SUMMARY_FILE
+from swmm_manhole.results.result import SCHEMA_VERSION, RunResult, write_summary
 from swmm_manhole.results.scores import at_gauges, is_held_out, score_table
 from swmm_manhole.results.tables import write_csv
 from swmm_manhole.workflows import presenting
 from swmm_manhole.workflows.calibration import findings
-from swmm_manhole.workflows.calibration.parameters import Parameter, adjusted, parse_parameters
-from swmm_manhole.workflows.calibration.search import Search
+from swmm_manhole.workflows.calibration.misfit import Misfit
+from swmm_manhole.workflows.calibration.parameters import Parameter, adjusted, neighbours, parse_parameters
+from swmm_manhole.workflows.calibration.search import search
 from swmm_manhole.workflows.calibration.trials import LOG_FILE, Setup, TrialLog, Trials
 from swmm_manhole.workflows.executor import executor
 from swmm_manhole.workflows.outputs import Destination, staged_folder
-from swmm_manhole.workflows.recordings import fingerprint, recording
-from swmm_manhole.workflows.runner import Reporter, Runner, for_run, provenance
+from swmm_manhole.workflows.progress import Reporter
+from swmm_manhole.workflows.recordings import fingerprint
+from swmm_manhole.workflows.runner import Runner, for_run, provenance
 from swmm_manhole.workflows.shipment import Shipment
-from swmm_manhole.workflows.study import Study, counted
+from swmm_manhole.workflows.study import Study
 
 MODEL_FILE = "calibrated.inp"
-_FILES = (MODEL_FILE, "parameters.csv", "fit.csv", SUMMARY_FILE, REPORT_PAGE)
-_USUAL_ITERATIONS = 12
+_FILES = (MODEL_FILE, "parameters.csv", "fit.csv", REPORT_PAGE, SUMMARY_FILE)
 
 
 @dataclass(frozen=True)
@@ -105,95 +107,74 @@ def calibrate(
     gauges, left_out = read_observations(observed, study.network, variable, date_order)
     window = hold_out and _window(hold_out, study, gauges, date_order)
     route = profile and shortest_route(study.network, *profile)
-    runner, target = (
-        Runner(study, solver_settings(study.model, solver or {}), progress, notes=notes),
-        Path(output),
-    )
+    runner = Runner(study, solver_settings(study.model, solver or {}), progress, notes=notes)
+    target, seed_used = Path(output), seed if global_search else None
 
     with ExitStack() as stack:
-        folder = stack.enter_context(
-            staged_folder(target, _FILES, [*study.inputs, *observed_files(observed)], force)
-        )
+        inputs = [*study.inputs, *observed_files(observed)]
+        folder = stack.enter_context(staged_folder(target, _FILES, inputs, force))
         log = TrialLog(target / LOG_FILE, _fingerprint(runner, engine, losses, parameters, gauges), force)
-        forcing_file = (
-            stack.enter_context(recording(study.model, study.network)) if engine == "diffusive" else None
-        )
-        if forcing_file and not forcing_file.exists():
-            runner.record(forcing_file)
+        forcing_file = stack.enter_context(runner.forcing())[0] if engine == "diffusive" else None
         setup = Setup(
             Shipment.of(runner, forcing_file, remote=bool(scheduler)), engine, losses, parameters, gauges
         )
-        usual = _USUAL_ITERATIONS * (len(parameters) + 1)
         with executor(setup, workers, scheduler, (5 if global_search else 2) * len(parameters)) as pool:
-            trials = Trials(
-                pool,
-                log,
-                timeout,
-                lambda done: progress("Trials", done / (done + usual / 3)) if progress else None,
-            )
+            trials = Trials(pool, log, timeout, progress)
             trials.first(len(parameters))
-            estimate = Search(trials, parameters, gauges, window).run(seed if global_search else None)
+            estimate = search(
+                Misfit(trials, parameters, gauges, window), neighbours(study, parameters), seed_used
+            )
 
         fitted = adjusted(study, parameters, estimate.logarithms.tolist())
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        runs = _final_runs(
-            {"before": study, "after": fitted}, replace(runner, follow_all=True), setup, scratch, forcing_file
-        )
-        start = study.network.options.start
+        studies, start = {"before": study, "after": fitted}, study.network.options.start
+        runs = _final_runs(studies, replace(runner, follow_all=True), setup, scratch, forcing_file)
         scores = score_table(
             gauges, {name: at_gauges(run.folder, gauges, start) for name, run in runs.items()}, window
         )
         table = findings.parameter_table(study, parameters, estimate)
         doubts = findings.parameter_warnings(table, estimate)
-        failed = (
-            [f"{counted(len(trials.failures), 'trial')} failed. The last: {trials.failures[-1]}"]
-            if trials.failures
-            else []
-        )
+        usage = _usage_notes(fitted, losses, target)
         summary = {
             "schema_version": SCHEMA_VERSION,
             "engine": engine,
             "losses": losses,
             "fit": [parameter.name for parameter in parameters],
             "hold_out": hold_out and list(map(str, hold_out)),
-            "seed": seed if global_search else None,
-            "trials": trials.resumed + trials.run,
-            "resumed_trials": trials.resumed,
-            "failed_trials": len(trials.failures),
-            "warnings": [
-                *doubts,
-                *left_out,
-                *failed,
-                *_usage_notes(fitted, losses, target),
-                *runs["after"].warnings,
-            ],
+            "seed": seed_used,
+            **trials.counts(),
+            "warnings": [*doubts, *left_out, *trials.notes(), *usage, *runs["after"].warnings],
             **provenance(fitted, runner.settings if engine == "diffusive" else None),
         }
+        calibration = Calibration(table, scores, summary, target)
         (folder / MODEL_FILE).write_bytes(_calibrated_model(study, fitted, losses))
         write_csv(table, folder / "parameters.csv")
         write_csv(scores, folder / "fit.csv")
         write_summary(summary, folder)
-        sentences, figures = findings.headline(scores, table)
-        tables = {
-            "Fit at the gauges": presenting.scores(scores, study.model.units),
-            "Parameters": presenting.parameters(table),
-        }
-        title, units = f"Calibration of {presenting.model_name(study.model)}", study.model.units
-        content = Content(
-            title,
-            sentences + doubts,
-            figures,
-            study.network,
-            units,
-            runs,
-            "after",
-            summary,
-            route,
-            gauges,
-            tables,
-        )
-        write_report(content, folder)
-    return Calibration(table, scores, summary, target)
+        write_report(replace(_content(calibration, study, runs, doubts), route=route, gauges=gauges), folder)
+    return calibration
+
+
+def _content(
+    calibration: Calibration, study: Study, runs: dict[str, RunResult], doubts: list[str]
+) -> Content:
+    sentences, figures = findings.headline(calibration.fit, calibration.parameters)
+    title, units = f"Calibration of {presenting.model_name(study.model)}", study.model.units
+    tables = {
+        "Fit at the gauges": presenting.scores(calibration.fit, units),
+        "Parameters": presenting.parameters(calibration.parameters),
+    }
+    return Content(
+        title,
+        sentences + doubts,
+        figures,
+        study.network,
+        units,
+        runs,
+        "after",
+        calibration.summary,
+        tables=tables,
+    )
 
 
 def _window(

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from swmm_manhole.errors import InputError
+from swmm_manhole.network.flow_split import full_flow
 from swmm_manhole.network.manholes import survey_manholes
 from swmm_manhole.network.model import Link, name_key
 from swmm_manhole.workflows.study import Study
@@ -12,6 +13,7 @@ from swmm_manhole.workflows.study import Study
 ROUGHNESS_LIMITS = (0.008, 0.15)
 """Manning's n from smooth plastic to a pipe choked with roots."""
 _LOSS_SCALE_LIMITS = (0.1, 5.0)
+_MOST_NEIGHBOURS = 6
 _KINDS = "roughness:A,B, roughness:each, roughness:all, roughness:tag=NAME or loss-scale"
 
 
@@ -38,7 +40,7 @@ def parse_parameters(fit: Sequence[str], study: Study) -> list[Parameter]:
     return parameters
 
 
-def roughness_of(
+def _roughness_of(
     study: Study, parameters: Sequence[Parameter], logarithms: Sequence[float]
 ) -> dict[int, float]:
     """Each fitted conduit's n, rounded as it is written to the file."""
@@ -50,7 +52,7 @@ def roughness_of(
 
 
 def adjusted(study: Study, parameters: Sequence[Parameter], logarithms: Sequence[float]) -> Study:
-    roughness, settings = roughness_of(study, parameters, logarithms), study.survey.settings
+    roughness, settings = _roughness_of(study, parameters, logarithms), study.survey.settings
     links = tuple(
         replace(link, roughness=roughness[n]) if n in roughness else link
         for n, link in enumerate(study.network.links)
@@ -64,6 +66,35 @@ def adjusted(study: Study, parameters: Sequence[Parameter], logarithms: Sequence
         network=network,
         survey=survey_manholes(network, replace(settings, loss_scale=settings.loss_scale * scale)),
     )
+
+
+def neighbours(study: Study, parameters: Sequence[Parameter]) -> list[dict[int, float]]:
+    """For each parameter, the nearest others within two links, with its friction at one flow over theirs."""
+    network = study.network
+    owners = {link: number for number, parameter in enumerate(parameters) for link in parameter.links}
+    frictions = [
+        sum(
+            network.links[index].length / full_flow(network.links[index], 1.0) ** 2
+            for index in parameter.links
+        )
+        for parameter in parameters
+    ]
+
+    def touching(links: Sequence[int]) -> list[int]:
+        return [
+            end.link for index in links for node in network.links[index].nodes for end in network.ends[node]
+        ]
+
+    found = []
+    for number, parameter in enumerate(parameters):
+        near = list(dict.fromkeys(touching(parameter.links)))
+        others = dict.fromkeys(
+            owners[link] for link in near + touching(near) if owners.get(link, number) != number
+        )
+        found.append(
+            {other: frictions[number] / frictions[other] for other in list(others)[:_MOST_NEIGHBOURS]}
+        )
+    return found
 
 
 def _parse(text: str, study: Study) -> Iterator[Parameter]:

@@ -3,7 +3,7 @@
 import base64
 import json
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -15,10 +15,14 @@ from swmm_manhole.inp.observations import Gauge
 from swmm_manhole.results.scores import at_gauges
 from swmm_manhole.workflows.calibration.parameters import Parameter, adjusted
 from swmm_manhole.workflows.executor import Executor
+from swmm_manhole.workflows.progress import Reporter
 from swmm_manhole.workflows.shipment import Shipment
+from swmm_manhole.workflows.study import counted
 
 LOG_FILE = "trials.jsonl"
 _FORMAT = 1
+_HALF_WAY = 10
+"""Trials for each parameter."""
 _LEAST_PATIENCE = 120.0
 _PATIENCE = 20.0
 """A trial may take this many times as long as the first."""
@@ -53,7 +57,7 @@ class TrialLog:
         self.finished: dict[tuple[float, ...], Floats] = {}
         header, *lines = path.read_text("ascii", "replace").split("\n") if path.is_file() else [""]
         self._begun = header == self._header
-        if header and not self._begun and not force:
+        if not self._header.startswith(header) and not force:
             raise InputError(
                 f"{path} belongs to another model or other settings; use --force to start afresh"
             )
@@ -80,7 +84,7 @@ class TrialLog:
 
 class Trials:
     def __init__(
-        self, executor: Executor, log: TrialLog, timeout: float | None, progress: Callable[[int], None]
+        self, executor: Executor, log: TrialLog, timeout: float | None, progress: Reporter | None
     ) -> None:
         self._executor, self._log, self._timeout, self._progress = executor, log, timeout, progress
         self.resumed, self.run = len(log.finished), 0
@@ -108,5 +112,19 @@ class Trials:
                 raise outcome
             else:
                 self._log.add(wanted[number], outcome)
-            self._progress(self.resumed + self.run)
+            if self._progress:  # nobody knows how many trials it will take
+                done = self.resumed + self.run
+                self._progress("Trials", done / (done + _HALF_WAY * (len(wanted[number]) + 1)))
         return [self._log.finished.get(key) for key in keys]
+
+    def counts(self) -> dict[str, int]:
+        return {
+            "trials": self.resumed + self.run,
+            "resumed_trials": self.resumed,
+            "failed_trials": len(self.failures),
+        }
+
+    def notes(self) -> list[str]:
+        return [
+            f"{counted(len(self.failures), 'trial')} failed. The last: {last}" for last in self.failures[-1:]
+        ]

@@ -1,0 +1,69 @@
+"""What happens inside a worker's process."""
+
+import logging
+import os
+import pickle
+import shutil
+import sys
+import traceback
+from contextlib import suppress
+from enum import Enum, auto
+from importlib import import_module
+from typing import BinaryIO
+
+from swmm_manhole.errors import ManholeError
+from swmm_manhole.notices import LOGGER
+
+_answers: BinaryIO | None = None
+
+
+class Message(Enum):
+    PROGRESS = auto()
+    NOTICE = auto()
+    OUTCOME = auto()
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        _send(Message.NOTICE, record.getMessage())
+
+
+def in_worker() -> bool:
+    return _answers is not None
+
+
+def report_progress(share: float) -> None:
+    """This is also how a worker learns that its parent has been killed."""
+    _send(Message.PROGRESS, share)
+
+
+def serve(module: str) -> None:
+    global _answers
+    _answers, scratch = os.fdopen(os.dup(1), "wb"), os.environ["TMPDIR"]
+    with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+        os.dup2(nowhere.fileno(), 1)  # whatever the engine prints must not reach the pipe
+    LOGGER.addHandler(_Notices())
+    os.chdir(scratch)
+    import_module(module)
+    shared = None
+    with suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            function, pickled, argument = pickle.load(sys.stdin.buffer)
+            try:
+                shared = shared if pickled is None else pickle.loads(pickled)
+                outcome = function(shared, argument)
+            except Exception as error:
+                if not isinstance(error, ManholeError):
+                    error.add_note(f"In the worker:\n{traceback.format_exc()}")
+                outcome = error
+            _send(Message.OUTCOME, outcome)
+    # The parent is gone, and cannot clear up.
+    os.chdir(os.pardir)
+    shutil.rmtree(scratch, ignore_errors=True)
+    os._exit(0)
+
+
+def _send(kind: Message, content: object) -> None:
+    assert _answers
+    pickle.dump((kind, content), _answers)
+    _answers.flush()

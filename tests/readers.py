@@ -1,0 +1,61 @@
+"""What must hold for any bytes that a reader is given. The property tests and `scripts/fuzz` share it."""
+
+import functools
+import warnings
+from contextlib import suppress
+from pathlib import Path
+
+import swmm_manhole
+from swmm_manhole.inp.document import Document
+from swmm_manhole.inp.manholes_table import read_manholes_table
+from swmm_manhole.inp.model import read_model
+from swmm_manhole.inp.observations import read_observations
+from swmm_manhole.inp.working_copy import write_working_copy
+
+MODEL = Path(__file__).parent / "data" / "every_part.inp"
+ODD_TOKENS = [
+    *("", '"', '""', "*", ";", "[", "[LOSSES]", "\r", "\n", "井", "\xa0", "\0"),
+    *("0", "-1", "1e308", "-1e308", "1e-320", "1e15", "1e-15", "nan", "99999999999999999999"),
+    *("24:00:00", "99999999:99", "2/30/2020", "12/31/9999", "1/1/1", "M", "main", "areas"),
+    *("FILE", "ARCH", "POWER", "EGG", "DUMMY", "CONICAL", "RECT_TRIANGULAR", "ELEVATION"),
+]
+_known_model = functools.cache(lambda: read_model(MODEL))
+
+
+def model(path):
+    document = Document.parse(path.read_bytes(), "any")
+    assert document.to_bytes() == path.read_bytes()
+    form = ("losses", "roughness")[len(document.lines) % 2]
+    once = swmm_manhole.convert(path, path.with_name("once.inp"), as_=form, existing="add", force=True)
+    try:
+        written = read_model(once.path)
+    except swmm_manhole.InputError as error:
+        raise AssertionError("what was converted cannot be read") from error
+    assert [link.name for link in written.network.links] == [link.name for link in once._study.network.links]
+    write_working_copy(written, written.unconverted, path.parent)
+
+
+def manholes(path):
+    read_manholes_table(path, _known_model())
+
+
+def observations(path):
+    read_observations(path, _known_model().network, "head")
+
+
+SAMPLES = {
+    model: [MODEL.read_text()],
+    manholes: ["Survey\nnode;diameter;benching;eccentricity;method\nM;1,5;full;0,1;hec22\nA;;;;none\n"],
+    observations: [
+        "time,element,variable,value\n2020-01-01 00:01,M,head,3.1\n2020-01-01T00:02:00Z,M,head,3.2\n",
+        "Date\tTime\tM depth (m)\tflow_main\n\t\tm\tm3/s\n"
+        "1 Jan 2020\t0:01\t0,1\tn/a\n01.01.20\t0:02\t0,2\t1\n",
+        ";SWMM's own form\nM\n01/01/2020 0:01 0.1\n0 0:02 0.2\n",
+    ],
+}
+
+
+def give_a_result_or_our_error(reader, content, folder):
+    (folder / "any").write_bytes(content)
+    with suppress(swmm_manhole.InputError), warnings.catch_warnings(action="error", category=RuntimeWarning):
+        reader(folder / "any")
