@@ -94,7 +94,7 @@ class Sketch:
         return self.add("INFLOWS", node, "FLOW", f"to_{node}")
 
     def text(self):
-        # SWMM misreads a cross-section that comes before its link.
+        # Plain SWMM misreads a cross-section that comes before its link.
         names = sorted(self.sections, key=lambda name: name == "XSECTIONS")
         return "".join(f"[{name}]\n" + "\n".join(self.sections[name]) + "\n\n" for name in names)
 

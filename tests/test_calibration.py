@@ -1,5 +1,6 @@
 """Calibration against synthetic gauges whose truth is known."""
 
+import math
 import re
 
 import pandas as pd
@@ -8,8 +9,18 @@ import pytest
 import swmm_manhole
 from swmm_manhole import calibrate
 from swmm_manhole.inp.model import read_model
+from swmm_manhole.inp.observations import read_observations
 from swmm_manhole.inp.roughness_column import set_roughness
-from tests.sketch import tee
+from swmm_manhole.network.solver_settings import SolverSettings
+from swmm_manhole.workflows.calibration.misfit import Misfit
+from swmm_manhole.workflows.calibration.parameters import neighbours, parse_parameters
+from swmm_manhole.workflows.calibration.selection import fewest_changes
+from swmm_manhole.workflows.calibration.trials import Setup, TrialLog, Trials
+from swmm_manhole.workflows.executor import executor
+from swmm_manhole.workflows.runner import Runner
+from swmm_manhole.workflows.shipment import Shipment
+from swmm_manhole.workflows.study import Study
+from tests.sketch import Sketch, tee
 
 MODELS = swmm_manhole.example_model().parent
 
@@ -100,6 +111,32 @@ def test_pipes_that_the_gauges_cannot_tell_apart_are_named(tmp_path):
     )
     assert "cannot tell apart first | second" in result.warnings[0]
     assert "cannot tell apart first | second" in (tmp_path / "out" / "report.html").read_text("utf-8")
+
+
+def test_two_rough_pipes_are_found_among_many(tmp_path):
+    def sewer(rough):
+        sketch = Sketch(minutes=30, step=4, MAX_TRIALS=8).outfall("N12", 0.0, "NORMAL")
+        for n in reversed(range(12)):
+            sketch.junction(f"N{n}", 0.15 * (12 - n)).pipe(
+                f"P{n}", f"N{n}", f"N{n + 1}", n=rough.get(n, 0.013)
+            )
+        return sketch.inflow("N0", [(0.0, 0.02), (300.0, 0.12), (900.0, 0.12), (1200.0, 0.02), (1e4, 0.02)])
+
+    truth = swmm_manhole.run(sewer({3: 0.03, 8: 0.04}).write(tmp_path))
+    truth.heads("N2", "N7", "N11").add_suffix(" head").to_csv(tmp_path / "gauges.csv")
+    study = Study.of(sewer({}).write(tmp_path), {})
+    parameters = parse_parameters(["roughness:each"], study)
+    gauges, _ = read_observations(tmp_path / "gauges.csv", study.network)
+    shipment = Shipment.of(Runner(study, SolverSettings(), None), None, remote=False)
+    with executor(Setup(shipment, "swmm", "dynamic", parameters, gauges), 2, None) as pool:
+        trials = Trials(pool, TrialLog(tmp_path / "log", "", False), None, None)
+        point = fewest_changes(Misfit(trials, parameters, gauges, None), neighbours(study, parameters))
+    found = {
+        parameter.name: 0.013 * math.exp(value)
+        for parameter, value in zip(parameters, point, strict=True)
+        if value
+    }
+    assert found == pytest.approx({"roughness:P3": 0.03, "roughness:P8": 0.04}, rel=0.02)
 
 
 def test_an_interrupted_calibration_resumes(tmp_path):

@@ -4,12 +4,14 @@ A wrong guess garbles how names are shown. It never changes a byte that is writt
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable
 from contextlib import suppress
-from itertools import islice
+from itertools import islice, permutations
 
 _BEYOND_ASCII = re.compile(rb"[\x80-\xff]+")
 _WORD = re.compile(rb"[@-\xff]+")
+_EVERYDAY_CHINESE = re.compile(rb"(?:[\xa1-\xa3\xb0-\xd7][\xa1-\xfe])+")
+"""The punctuation and the first level of GB 2312."""
 _WESTERN_SIGNS = set("\xa0°²³¹§–—‘’“”„…•€£©®±×·¼½¾´«»‰™")
 _MOSTLY = 0.8
 _OTHERS = {"gb18030": "gb18030", "big5": "cp950", "cp932": "cp932", "windows-1251": "cp1251"}
@@ -18,24 +20,41 @@ _SAMPLES = 2000
 
 
 def guess_code_page(content: bytes) -> str:
-    for codec in _candidates(content):
-        with suppress(UnicodeError):
-            if content.decode(codec).encode(codec) == content:
-                return codec
-    return "latin-1"
-
-
-def _candidates(content: bytes) -> Iterator[str]:
     runs = list(islice(_BEYOND_ASCII.finditer(content), _SAMPLES))
-    # A model has few words, and a detector would take a Western name such as São João for Chinese.
-    if sum(map(_looks_western, runs)) < _MOSTLY * len(runs):
-        import chardet
+    # A model has few words. From those a detector takes São João for Chinese, and mixes up the two Chinese.
+    if sum(map(_looks_western, runs)) >= _MOSTLY * len(runs):
+        return western_code_page(content)
+    codec = "gb18030" if all(_EVERYDAY_CHINESE.fullmatch(run[0]) for run in runs) else _detect(content)
+    return codec if _survives(content, codec) else western_code_page(content)
 
-        lines = islice((line for line in content.splitlines() if not line.isascii()), _SAMPLES)
-        words = dict.fromkeys(word for line in lines for word in _WORD.findall(line) if not word.isascii())
-        found = chardet.detect(b" ".join(words), include_encodings=[*_OTHERS, "cp1252"])
-        yield _OTHERS.get(str(found["encoding"]).lower(), "cp1252")
-    yield "cp1252"
+
+def western_code_page(content: bytes) -> str:
+    return "cp1252" if _survives(content, "cp1252") else "latin-1"
+
+
+def respelt(name: str, is_known: Callable[[str], bool]) -> str:
+    """A name that came through another code page than the model's, as the model spells it."""
+    if not name.isascii() and not is_known(name):
+        for wrong, right in permutations(("cp1252", "latin-1", *_OTHERS.values()), 2):
+            with suppress(UnicodeError):
+                if is_known(other := name.encode(wrong).decode(right)):
+                    return other
+    return name
+
+
+def _detect(content: bytes) -> str:
+    import chardet
+
+    lines = islice((line for line in content.splitlines() if not line.isascii()), _SAMPLES)
+    words = dict.fromkeys(word for line in lines for word in _WORD.findall(line) if not word.isascii())
+    found = chardet.detect(b" ".join(words), include_encodings=[*_OTHERS, "cp1252"])
+    return _OTHERS.get(str(found["encoding"]).lower(), "cp1252")
+
+
+def _survives(content: bytes, codec: str) -> bool:
+    with suppress(UnicodeError):
+        return content.decode(codec).encode(codec) == content
+    return False
 
 
 def _looks_western(run: re.Match[bytes]) -> bool:

@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 from swmm_manhole.errors import InputError
+from swmm_manhole.inp.code_pages import respelt
 from swmm_manhole.inp.model import Model
 from swmm_manhole.inp.tables import TableRow, read_table, table_row
 from swmm_manhole.losses.choices import Benching, Choice, Method
-from swmm_manhole.network.model import Network, name_key
+from swmm_manhole.network.model import Network
 from swmm_manhole.network.settings import ManholeEntry
 
 if TYPE_CHECKING:
@@ -63,8 +64,8 @@ def _node(row: TableRow, network: Network) -> int:
     if "node" not in row.cells:
         raise InputError("the node's name is missing")
     name = row.cells["node"]
-    spellings = (name, name.strip(), name.removeprefix("'"))
-    return network.node_named(next((s for s in spellings if name_key(s) in network.node_index), name))
+    spellings = (respelt(s, network.has_node) for s in (name, name.strip(), name.removeprefix("'")))
+    return network.node_named(next(filter(network.has_node, spellings), name))
 
 
 def _frame_rows(frame: "pd.DataFrame") -> list[TableRow]:

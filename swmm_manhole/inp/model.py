@@ -22,6 +22,8 @@ from swmm_manhole.inp.units import Units
 from swmm_manhole.network.model import Network, Options, Point, name_key
 
 _Kind = TypeVar("_Kind")
+_NO_DATA = 1e30
+"""A GIS writes the largest number that it has for a point that it lacks."""
 
 
 class SwmmInputLike(Protocol):
@@ -154,6 +156,6 @@ def _points(document: Document, section: str) -> dict[str, list[Point]]:
     for row in document.rows(section):
         if len(row.tokens) > 2:
             east, north = to_number(row.tokens[1]), to_number(row.tokens[2])
-            if east is not None and north is not None:
+            if east is not None and north is not None and abs(east) + abs(north) < _NO_DATA:
                 points.setdefault(row.key, []).append((east, north))
     return points

@@ -13,6 +13,7 @@ import numpy as np
 
 from swmm_manhole.compiled import Floats
 from swmm_manhole.errors import InputError, require_one_of
+from swmm_manhole.inp.code_pages import respelt
 from swmm_manhole.inp.document import Row, to_number, tokenize
 from swmm_manhole.inp.tables import TableRow, find_table
 from swmm_manhole.inp.text import read_lines
@@ -165,8 +166,10 @@ def _swmm_file(path: Path, start: datetime) -> Iterator[_Reading]:
 def _identify(
     reading: _Reading, variable: str | None, swmm_file: bool, network: Network, links: dict[str, int]
 ) -> tuple[str, str, int]:
-    name = reading.element.removeprefix("'")
-    is_node, is_link = name_key(name) in network.node_index, name_key(name) in links
+    name = respelt(
+        reading.element.removeprefix("'"), lambda name: network.has_node(name) or name_key(name) in links
+    )
+    is_node, is_link = network.has_node(name), name_key(name) in links
     if variable is None and is_link != is_node and (is_link or swmm_file):
         variable = "flow" if is_link else "depth"
     try:

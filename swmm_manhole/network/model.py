@@ -160,8 +160,11 @@ class Network:
         """By the key of the node's name."""
         return {name_key(node.name): index for index, node in enumerate(self.nodes)}
 
+    def has_node(self, name: str) -> bool:
+        return name_key(name) in self.node_index
+
     def node_named(self, name: str) -> int:
-        if name_key(name) in self.node_index:
+        if self.has_node(name):
             return self.node_index[name_key(name)]
         close = difflib.get_close_matches(name_key(name), self.node_index, n=1)
         hint = f" Did you mean {self.nodes[self.node_index[close[0]]].name}?" if close else ""

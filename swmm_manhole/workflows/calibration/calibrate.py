@@ -1,6 +1,5 @@
 """The whole of a calibration."""
 
-import hashlib
 import tempfile
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -30,13 +29,12 @@ from swmm_manhole.results.tables import write_csv
 from swmm_manhole.workflows import presenting
 from swmm_manhole.workflows.calibration import findings
 from swmm_manhole.workflows.calibration.misfit import Misfit
-from swmm_manhole.workflows.calibration.parameters import Parameter, adjusted, neighbours, parse_parameters
+from swmm_manhole.workflows.calibration.parameters import adjusted, neighbours, parse_parameters
 from swmm_manhole.workflows.calibration.search import search
-from swmm_manhole.workflows.calibration.trials import LOG_FILE, Setup, TrialLog, Trials
+from swmm_manhole.workflows.calibration.trials import LOG_FILE, Setup, TrialLog, Trials, problem_fingerprint
 from swmm_manhole.workflows.executor import executor
 from swmm_manhole.workflows.outputs import Destination, staged_folder
 from swmm_manhole.workflows.progress import Reporter
-from swmm_manhole.workflows.recordings import fingerprint
 from swmm_manhole.workflows.runner import Runner, for_run, provenance
 from swmm_manhole.workflows.shipment import Shipment
 from swmm_manhole.workflows.study import Study
@@ -113,7 +111,9 @@ def calibrate(
     with ExitStack() as stack:
         inputs = [*study.inputs, *observed_files(observed)]
         folder = stack.enter_context(staged_folder(target, _FILES, inputs, force))
-        log = TrialLog(target / LOG_FILE, _fingerprint(runner, engine, losses, parameters, gauges), force)
+        log = TrialLog(
+            target / LOG_FILE, problem_fingerprint(runner, engine, losses, parameters, gauges), force
+        )
         forcing_file = stack.enter_context(runner.forcing())[0] if engine == "diffusive" else None
         setup = Setup(
             Shipment.of(runner, forcing_file, remote=bool(scheduler)), engine, losses, parameters, gauges
@@ -193,24 +193,6 @@ def _window(
             f"--hold-out: {'every' if held.all() else 'no'} reading lies between {texts[0]} and {texts[1]}"
         )
     return window
-
-
-def _fingerprint(
-    runner: Runner, engine: str, losses: str, parameters: Sequence[Parameter], gauges: Sequence[Gauge]
-) -> str:
-    """Of all that decides a trial's values."""
-    study = runner.study
-    readings = [(gauge.variable, gauge.place, gauge.times.tolist()) for gauge in gauges]
-    problem = (
-        fingerprint(study.model, study.network),
-        study.survey.settings,
-        runner.settings,
-        engine,
-        losses,
-        parameters,
-        readings,
-    )
-    return hashlib.sha256(repr(problem).encode()).hexdigest()
 
 
 def _final_runs(

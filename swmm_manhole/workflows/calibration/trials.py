@@ -1,6 +1,7 @@
 """Trial runs, and the log from which an interrupted calibration resumes."""
 
 import base64
+import hashlib
 import json
 import time
 from collections.abc import Sequence
@@ -11,11 +12,14 @@ import numpy as np
 
 from swmm_manhole.compiled import Floats
 from swmm_manhole.errors import InputError, SimulationError
+from swmm_manhole.inp.code_pages import western_code_page
 from swmm_manhole.inp.observations import Gauge
 from swmm_manhole.results.scores import at_gauges
 from swmm_manhole.workflows.calibration.parameters import Parameter, adjusted
 from swmm_manhole.workflows.executor import Executor
 from swmm_manhole.workflows.progress import Reporter
+from swmm_manhole.workflows.recordings import fingerprint
+from swmm_manhole.workflows.runner import Runner
 from swmm_manhole.workflows.shipment import Shipment
 from swmm_manhole.workflows.study import counted
 
@@ -49,11 +53,34 @@ def run_trial(setup: Setup, logarithms: Sequence[float]) -> Floats:
         return np.concatenate(at_gauges(folder, setup.gauges, runner.study.network.options.start))
 
 
+def problem_fingerprint(
+    runner: Runner, engine: str, losses: str, parameters: Sequence[Parameter], gauges: Sequence[Gauge]
+) -> str:
+    """Of all that decides a trial's values. Stored logs rely on how this is made."""
+    study, document = runner.study, runner.study.model.document
+    if not document.encoding.is_unicode:  # the format takes any code page for a Western one
+        codec, western = document.encoding.codec, western_code_page(document.to_bytes())
+        parameters = [
+            replace(p, name=p.name.encode(codec, "replace").decode(western, "replace")) for p in parameters
+        ]
+    readings = [(gauge.variable, gauge.place, gauge.times.tolist()) for gauge in gauges]
+    problem = (
+        fingerprint(study.model, study.network),
+        study.survey.settings,
+        runner.settings,
+        engine,
+        losses,
+        parameters,
+        readings,
+    )
+    return hashlib.sha256(repr(problem).encode()).hexdigest()
+
+
 class TrialLog:
     """A line of JSON for the format and the problem's fingerprint, and then one for each finished trial."""
 
-    def __init__(self, path: Path, fingerprint: str, force: bool) -> None:
-        self._path, self._header = path, json.dumps({"format": _FORMAT, "fingerprint": fingerprint})
+    def __init__(self, path: Path, problem: str, force: bool) -> None:
+        self._path, self._header = path, json.dumps({"format": _FORMAT, "fingerprint": problem})
         self.finished: dict[tuple[float, ...], Floats] = {}
         header, *lines = path.read_text("ascii", "replace").split("\n") if path.is_file() else [""]
         self._begun = header == self._header

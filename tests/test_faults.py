@@ -1,0 +1,131 @@
+"""Outputs appear whole or not at all, whatever stops the run."""
+
+import errno
+import multiprocessing
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+
+import swmm_manhole
+from tests.sketch import tee
+from tests.test_commands import files
+
+COMMAND = [sys.executable, "-m", "swmm_manhole"]
+posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("scratch").mkdir()
+    monkeypatch.setenv("TMPDIR", str(tmp_path / "scratch"))
+    tee().write(tmp_path)
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+@posix
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+def test_a_stopped_run_leaves_the_earlier_output_and_nothing_else(name):
+    swmm_manhole.run("model.inp", "out")
+    tee(minutes=1e6, report=600).write(".", "endless.inp")
+    before, arguments = files(), ["run", "endless.inp", "-o", "out", "--force"]
+    with subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE, text=True) as process:
+        wait_for(lambda: any(path.stat().st_size for path in Path("out").glob(".*/new/results.out")))
+        (worker,) = psutil.Process(process.pid).children()
+        process.send_signal(getattr(signal, name))
+        message = process.communicate()[1]
+    wait_for(lambda: not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE)
+    if name == "SIGKILL":
+        assert {path: content for path, content in files().items() if "unfinished" not in path} == before
+        swmm_manhole.run("model.inp", "out", force=True)
+        assert files().keys() == before.keys()
+    else:
+        assert (process.returncode, message, files()) == (130, "Interrupted.\n", before)
+
+
+@posix
+@pytest.mark.parametrize(
+    ("arguments", "room"),
+    [
+        ("convert model.inp -o out", 200),
+        ("run model.inp -o out", 7000),  # only SWMM's results.out passes this, and SWMM does not notice
+        ("compare model.inp -o out", 100_000),
+    ],
+)
+def test_a_full_disk_leaves_nothing(arguments, room):
+    import resource
+
+    tee(report=10).write(".")
+    swmm_manhole.compare("model.inp")  # the compile cache needs room too
+    before = files()
+    result = subprocess.run(
+        [*COMMAND, *arguments.split()],
+        capture_output=True,
+        text=True,
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
+    )
+    assert (result.returncode, files()) == (1, before)
+    assert result.stderr.startswith("Error: there is no room on the disk")
+
+
+def test_a_file_that_cannot_be_replaced_leaves_the_earlier_output_whole(monkeypatch):
+    swmm_manhole.run("model.inp", "out")
+    before, rename = files(), Path.rename
+
+    def as_on_windows(path, target):
+        if path == Path("out/nodes.csv"):
+            raise PermissionError(errno.EACCES, "it is open in another program")
+        return rename(path, target)
+
+    monkeypatch.setattr(Path, "rename", as_on_windows)
+    with pytest.raises(PermissionError):
+        swmm_manhole.run("model.inp", "out", losses="static", force=True)
+    assert files() == before
+
+
+def test_an_output_that_appears_meanwhile_is_not_replaced():
+    with pytest.raises(swmm_manhole.InputError, match="use --force"):
+        swmm_manhole.convert(
+            "model.inp", "out", from_run=True, progress=lambda *_: Path("out").write_text("mine")
+        )
+    assert Path("out").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("workflow", "arguments"),
+    [
+        ("run", {}),
+        ("run", {"engine": "diffusive"}),
+        ("convert", {"from_run": True}),
+        ("compare", {"workers": 2}),
+    ],
+)
+def test_a_crash_in_swmm_becomes_an_error(workflow, arguments):
+    """SWMM follows a null pointer when a curve has only a name."""
+    tee().add("CURVES", "lonely").write(".", "fatal.inp")
+    with pytest.raises(swmm_manhole.SimulationError, match=r"fatal\.inp: the engine crashed"):
+        getattr(swmm_manhole, workflow)("fatal.inp", "out", **arguments)
+    assert not Path("out").exists()
+    assert swmm_manhole.run("model.inp").flows()["out"].iloc[-1] == pytest.approx(0.3, rel=1e-3)
+
+
+def largest_change(model):
+    return swmm_manhole.compare(model, workers=2).table["change_dynamic"].max()
+
+
+def test_workers_start_inside_a_spawned_process():
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        assert pool.map(largest_change, ["model.inp"]) == [largest_change("model.inp")]

@@ -1,0 +1,132 @@
+"""The files that a model reads and saves, wherever the model and the user are."""
+
+import shutil
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from pyswmm import Links
+
+import swmm_manhole
+from tests.sketch import tee
+
+FLOW = "01/01/2020 00:00 0.1\n01/01/2020 09:00 0.1\n"
+RAIN = "".join(f"Station 2020 1 1 {hour} 0 36\n" for hour in range(3))
+TOTAL = 0.5
+"""In m³/s: the tee's own 0.3, the series' 0.1, and 0.1 from 36 mm/h on a hectare."""
+
+
+def project(folder, flow="data/flow.dat", rain="data/rain.dat", codec="utf-8", newline="\n"):
+    (folder / "data").mkdir(parents=True)
+    for name, text in (("flow.dat", FLOW), ("rain.dat", RAIN)):
+        (folder / "data" / name).write_bytes(text.replace("\n", newline).encode(codec))
+    sketch = tee(step=2).add("TIMESERIES", f'extra FILE "{flow}"').add("INFLOWS", "M FLOW extra")
+    sketch.add("RAINGAGES", f'gauge INTENSITY 1:00 1 FILE "{rain}" Station MM')
+    sketch.add("SUBCATCHMENTS", "roof gauge M 1 100 1000 5 0").add("SUBAREAS", "roof 0.01 0.1 0 0 100 OUTLET")
+    return sketch.add("INFILTRATION", "roof 70 10 4 7 0")
+
+
+def outflow(result):
+    return result.flows("out")["out"].iloc[-1]
+
+
+@pytest.mark.parametrize("name", ["plain", "Åker väg; 2024", "排水", "long/" * 60])
+def test_any_folder_will_do_and_nothing_is_written_there(tmp_path, monkeypatch, name):
+    """A folder's time changes even for a scratch file that is removed again, as it could not if read-only."""
+    folder, elsewhere = tmp_path / name / "model", tmp_path / "elsewhere"
+    model = project(folder).add("FILES", "SAVE HOTSTART end.hsf").write(folder)
+    elsewhere.mkdir()
+    monkeypatch.chdir(elsewhere)
+    before = [place.stat().st_mtime_ns for place in (folder, elsewhere)]
+    runs = swmm_manhole.compare(model, tmp_path / name / "out").runs
+    assert [outflow(run) for run in runs.values()] == pytest.approx([TOTAL] * 4, rel=0.01)
+    assert (runs["dynamic"].folder / "end.hsf").is_file()
+    assert [place.stat().st_mtime_ns for place in (folder, elsewhere)] == before
+
+
+def test_the_plugin_needs_no_working_folder_and_no_plain_temporary_one(tmp_path, monkeypatch):
+    model = project(tmp_path / "Åker").write(tmp_path / "Åker")
+    for name in ("elsewhere", "Björn"):
+        (tmp_path / name).mkdir()
+    monkeypatch.chdir(tmp_path / "elsewhere")
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "Björn"))
+    before = Path().stat().st_mtime_ns
+    with swmm_manhole.ManholeSimulation(model) as simulation:
+        flows = [Links(simulation)["out"].flow for _ in simulation]
+    assert flows[-1] == pytest.approx(TOTAL, rel=0.01)
+    assert (Path().stat().st_mtime_ns, list((tmp_path / "Björn").iterdir())) == (before, [])
+
+
+@pytest.mark.parametrize(
+    ("flow", "rain", "told"),
+    [
+        (r".\data\flow.dat", r"..\model\data\rain.dat", False),
+        (r"DATA\Flow.DAT", "Data/RAIN.dat", sys.platform == "linux"),
+        (r"C:\Projects\Town\data\flow.dat", r"\\server\share\data\rain.dat", True),
+    ],
+)
+def test_windows_paths_are_followed(tmp_path, flow, rain, told):
+    result = swmm_manhole.run(
+        project(tmp_path / "model", flow, rain).write(tmp_path / "model"), losses="original"
+    )
+    assert outflow(result) == pytest.approx(TOTAL, rel=0.01)
+    assert sum("is read instead" in warning for warning in result.warnings) == 2 * told
+
+
+@pytest.mark.parametrize(("codec", "newline"), [("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("ascii", "\r")])
+def test_rain_and_series_files_are_read_however_they_were_saved(tmp_path, codec, newline):
+    saved = project(tmp_path / "a", codec=codec, newline=newline).write(tmp_path / "a")
+    clean = project(tmp_path / "b").write(tmp_path / "b")
+    pd.testing.assert_frame_equal(*(swmm_manhole.run(path).heads() for path in (saved, clean)))
+
+
+def test_a_missing_file_is_named(tmp_path):
+    model = project(tmp_path / "Åker", rain="lost.dat").write(tmp_path / "Åker")
+    with pytest.raises(swmm_manhole.InputError, match=r"files that are missing: lost\.dat"):
+        swmm_manhole.run(model)
+
+
+def test_a_hot_start_is_read_and_never_overwritten(tmp_path):
+    first = swmm_manhole.run(tee().add("FILES", "SAVE HOTSTART state.hsf").write(tmp_path))
+    hot_start = Path(shutil.copy(first.folder / "state.hsf", tmp_path))
+    kept = hot_start.read_bytes()
+    sketch = (
+        tee(minutes=1, report=1)
+        .add("FILES", r"USE HOTSTART .\state.hsf")
+        .add("FILES", "SAVE HOTSTART state.hsf")
+    )
+    model = sketch.write(tmp_path)
+    with ThreadPoolExecutor(2) as threads:
+        runs = list(threads.map(lambda name: swmm_manhole.run(model, tmp_path / name), "ab"))
+    assert [run.flows()["out"].iloc[0] for run in runs] == pytest.approx([0.3, 0.3], rel=0.2)
+    assert (tmp_path / "a" / "state.hsf").read_bytes() == (tmp_path / "b" / "state.hsf").read_bytes() != kept
+    with pytest.raises(swmm_manhole.InputError, match="would replace the input"):
+        swmm_manhole.run(model, tmp_path, force=True)
+    assert hot_start.read_bytes() == kept
+
+
+def test_saved_files_keep_apart_from_each_other_and_from_ours(tmp_path):
+    sketch = project(tmp_path).add("FILES", r"SAVE HOTSTART C:\a\state").add("FILES", "SAVE RAINFALL b/state")
+    sketch.add("FILES", "SAVE OUTFLOWS nodes.csv").add("LID_CONTROLS", "swale VS")
+    sketch.add("LID_CONTROLS", "swale SURFACE 100 0 0.1 1 5").add(
+        "LID_USAGE", "roof swale 1 10 2 0 0 0 lid.txt"
+    )
+    folder = swmm_manhole.run(sketch.write(tmp_path), tmp_path / "out", losses="original").folder
+    starts = sorted(
+        path.read_bytes()[:10]
+        for path in folder.iterdir()
+        if path.name.endswith(("state", "nodes.csv", ".txt"))
+    )
+    assert starts == [b"SWMM5 Inte", b"SWMM5 LID ", b"SWMM5-HOTS", b"SWMM5-RAIN", b"node,kind,"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["data", "model.inp", "out"]
+
+
+def test_a_converted_model_finds_its_files_or_the_user_is_told(tmp_path):
+    model = project(tmp_path / "model", flow="../model/data/flow.dat").write(tmp_path / "model")
+    beside = swmm_manhole.convert(model, tmp_path / "model" / "converted.inp")
+    away = swmm_manhole.convert(model, tmp_path / "away" / "converted.inp")
+    assert not any("looks for" in warning for warning in beside.warnings)
+    assert any("looks for data/rain.dat in its own folder" in warning for warning in away.warnings)
