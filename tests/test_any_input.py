@@ -44,6 +44,13 @@ def test_impossible_numbers_are_named(tmp_path, old, new, message):
         swmm_manhole.losses_table(tmp_path / "model.inp")
 
 
+@pytest.mark.parametrize("content", [f"time,M head\n1 Jan 2020 0:{'9' * 40},1\n", "M\n0 1e308 0.2\n"])
+def test_an_impossible_time_is_named(tmp_path, content):
+    (tmp_path / "gauges").write_text(content)
+    with pytest.raises(swmm_manhole.InputError, match=r"line 2: .* is (not a date and time|too far)"):
+        readers.observations(tmp_path / "gauges")
+
+
 def test_a_remark_typed_after_a_mark_stays_a_remark(tmp_path):
     model = tee().add("LOSSES", "out 1.2 0 0 NO 0  ;swmm-manhole wrote 1.2 0 over 0.3 0 checked on site")
     undone = swmm_manhole.convert(model.write(tmp_path), tmp_path / "undone.inp", method="none")

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import click
 
-from benchmarks import conversion, engines, handover, scaling, workers
+from benchmarks import conversion, engines, growth, handover, scaling, starting, workers
 from swmm_manhole.losses.choices import Method
 
-PARTS = ("losses", "handover", "diffusive", "convert", "scale", "workers")
+PARTS = ("losses", "handover", "diffusive", "convert", "scale", "size", "year", "start", "workers")
 
 
 @click.command()
@@ -39,6 +39,9 @@ def main(
         "diffusive": lambda: engines.diffusive_solver(engines.runnable(paths), repeats),
         "convert": lambda: conversion.largest(paths, repeats),
         "scale": scaling.generated_networks,
+        "size": lambda: growth.converting_ten_times_the_size(repeats),
+        "year": growth.a_year_long_run,
+        "start": lambda: starting.help_and_first_run(repeats),
         "workers": workers.two_against_one,
     }
     met = [runners[part]() for part in parts or PARTS]

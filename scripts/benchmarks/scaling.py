@@ -1,6 +1,5 @@
 """The diffusive solver on synthetic networks of growing size and duration."""
 
-import random
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -9,12 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.reporting import header, python_process, row, verdict
+from benchmarks.synthetic import DISTRICT, looped_network
 from swmm_manhole.engines.diffusive.run import run_diffusive
 from swmm_manhole.engines.forcing import ForcingBlock
 from swmm_manhole.workflows.study import Study
 
-_DISTRICT = 100
-"""Pipes that drain to one outfall. Loops tie each district to the next, so that all are one network."""
 _STORM = 7200.0
 _PROPORTIONAL = 2.0
 """How much a cost per pipe may grow over a hundredfold in size, as the network outgrows the caches."""
@@ -22,8 +20,8 @@ _PROPORTIONAL = 2.0
 
 def generated_networks() -> bool:
     header("Synthetic networks", "pipes", "hours", "steps", "µs per pipe and step", "MB", "kB per pipe")
-    python_process("-m", __name__, _DISTRICT, 2)  # fills the compile cache
-    idle = python_process("-m", __name__, _DISTRICT, 2).megabytes
+    python_process("-m", __name__, DISTRICT, 2)  # fills the compile cache
+    idle = python_process("-m", __name__, DISTRICT, 2).megabytes
     times, memories = {}, {}
     for pipes, hours in ((1_000, 2), (10_000, 2), (100_000, 2), (1_000, 48), (1_000, 480)):
         cost = python_process("-m", __name__, pipes, hours)
@@ -49,24 +47,6 @@ def generated_networks() -> bool:
     )
 
 
-def _model(pipes: int, hours: int) -> str:
-    dice, days = random.Random(0), f"1/{1 + hours // 24}/2020"
-    rows = {name: [] for name in ("JUNCTIONS", "OUTFALLS", "CONDUITS", "XSECTIONS")}
-    rows["OPTIONS"] = ["FLOW_UNITS CMS", "START_DATE 1/1/2020", f"END_DATE {days}", f"END_TIME {hours % 24}"]
-    for first in range(0, pipes, _DISTRICT):
-        rows["OUTFALLS"].append(f"N{first} 0 FREE")
-        levels = {first: 0.0}
-        for node in range(first + 1, first + _DISTRICT):
-            below = first if node == first + 1 else dice.randrange(max(node - 6, first + 1), node)
-            levels[node] = levels[below] + 0.2
-            rows["JUNCTIONS"].append(f"N{node} {levels[node]:.1f} 3")
-            rows["CONDUITS"].append(f"P{node} N{node} N{below} 60 0.013 0 0")
-            rows["XSECTIONS"].append(f"P{node} CIRCULAR {max(0.9 - 0.12 * levels[node], 0.3):.1f} 0 0 0")
-        rows["CONDUITS"].append(f"X{first} N{first + 50} N{(first + _DISTRICT + 40) % pipes} 90 0.013 0 0")
-        rows["XSECTIONS"].append(f"X{first} CIRCULAR 0.3 0 0 0")
-    return "".join(f"[{name}]\n" + "\n".join(lines) + "\n" for name, lines in rows.items())
-
-
 def _storms(nodes: int, hours: int) -> Iterator[ForcingBlock]:
     """One surcharging storm after another, on every node."""
     for start in np.arange(0.0, 3600.0 * hours, 600.0):
@@ -78,7 +58,7 @@ def _storms(nodes: int, hours: int) -> Iterator[ForcingBlock]:
 def _solve(pipes: int, hours: int) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch) / "model.inp"
-        path.write_text(_model(pipes, hours))
+        path.write_text(looped_network(pipes, hours))
         study = Study.of(path, {})
         storms = _storms(len(study.network.nodes), hours)
         outcome = run_diffusive(study.model, study.network, path.parent, storms, study.survey.active)

@@ -20,10 +20,6 @@ class Reference(NamedTuple):
     def name(self) -> str:
         return self.row.tokens[self.position]
 
-    @property
-    def is_absolute(self) -> bool:
-        return bool(PureWindowsPath(self.name).anchor)
-
 
 def file_references(document: Document) -> Iterator[Reference]:
     found = [Reference(row, 2, row.says(0, "SAVE"), row.says(1, "INFLOWS")) for row in document.rows("FILE")]

@@ -50,5 +50,5 @@ def read_timestamp(text: str, day_first: bool) -> datetime | None:
             if moment != other or (date and int(month) > 12):
                 return None
         return moment.replace(tzinfo=None) + timedelta(days=next_day)
-    except (ValueError, OverflowError):
+    except (ValueError, ArithmeticError):
         return None

@@ -21,11 +21,13 @@ from swmm_manhole.results.tables import write_csv
 from swmm_manhole.workflows import presenting
 from swmm_manhole.workflows.outputs import Destination, remove_with, staged_folder, temporary_folder
 from swmm_manhole.workflows.progress import Reporter
-from swmm_manhole.workflows.runner import Runner, oscillation_note, provenance
+from swmm_manhole.workflows.provenance import provenance
+from swmm_manhole.workflows.runner import Runner, oscillation_note
 from swmm_manhole.workflows.study import Study
 from swmm_manhole.workflows.variants import FOLDERS, run_variants
 
 TABLE_FILE, FIT_FILE = "comparison.csv", "fit.csv"
+_FILES = (*FOLDERS.values(), TABLE_FILE, FIT_FILE, REPORT_PAGE, SUMMARY_FILE)
 
 
 @dataclass(frozen=True)
@@ -80,58 +82,48 @@ def compare(
     """
     study = Study.of(model, options, dynamic_wave)
     study.require_dynamic_wave()
-    network, units = study.network, study.model.units
+    network = study.network
     gauges, left_out = read_observations(observed, network, variable, date_order) if observed else ([], [])
     route = profile and shortest_route(network, *profile)
     settings = solver_settings(study.model, solver or {})
     runner = Runner(study, settings, progress, study.active_nodes(record), follow_all=True)
-    names, inputs = (
-        (*FOLDERS.values(), TABLE_FILE, FIT_FILE, REPORT_PAGE, SUMMARY_FILE),
-        [*study.inputs, *observed_files(observed or ())],
-    )
-    with (
-        temporary_folder() if output is None else staged_folder(Path(output), names, inputs, force) as folder
-    ):
+    inputs = [*study.inputs, *observed_files(observed or ())]
+    place = temporary_folder() if output is None else staged_folder(Path(output), _FILES, inputs, force)
+    with place as folder:
         runs, problems = run_variants(runner, folder, workers, scheduler)
         table, fit = _tabulate(runs), None
         notes = [*study.notes(), *problems, *left_out, *oscillation_note(table)]
         summary = _summarise(runs, table, notes) | provenance(study, settings)
-        tables = {"The runs": presenting.runs(summary)}
         if gauges:
+            start = network.options.start
             fit = score_table(
-                gauges,
-                {name: at_gauges(run.folder, gauges, network.options.start) for name, run in runs.items()},
+                gauges, {name: at_gauges(run.folder, gauges, start) for name, run in runs.items()}
             )
-            tables["Fit at the gauges"] = presenting.scores(fit, units)
             write_csv(fit, folder / FIT_FILE)
         write_csv(table.round(4), folder / TABLE_FILE)
         write_summary(summary, folder)
-        title, named = (
-            f"Manhole losses in {presenting.model_name(study.model)}",
-            {presenting.VARIANTS[name]: run for name, run in runs.items()},
-        )
-        headline = presenting.comparison_headline(table, summary)
-        write_report(
-            Content(
-                title,
-                *headline,
-                network,
-                units,
-                named,
-                presenting.VARIANTS["dynamic"],
-                summary,
-                route,
-                gauges,
-                tables,
-            ),
-            folder,
-        )
+        comparison = Comparison(table, runs, summary, folder, fit)
+        write_report(replace(_content(comparison, study), route=route, gauges=gauges), folder)
 
     final = folder if output is None else Path(output)
     runs = {variant: replace(result, folder=final / FOLDERS[variant]) for variant, result in runs.items()}
     if output is None:
         remove_with(runs.values(), folder)
-    return Comparison(table, runs, summary, final, fit)
+    return replace(comparison, runs=runs, folder=final)
+
+
+def _content(comparison: Comparison, study: Study) -> Content:
+    summary, units = comparison.summary, study.model.units
+    tables = {"The runs": presenting.runs(summary)}
+    if comparison.fit is not None:
+        tables["Fit at the gauges"] = presenting.scores(comparison.fit, units)
+    title = f"Manhole losses in {presenting.model_name(study.model)}"
+    headline = presenting.comparison_headline(comparison.table, summary)
+    runs, main = (
+        {presenting.VARIANTS[name]: run for name, run in comparison.runs.items()},
+        presenting.VARIANTS["dynamic"],
+    )
+    return Content(title, *headline, study.network, units, runs, main, summary, tables=tables)
 
 
 def _tabulate(runs: Mapping[str, RunResult]) -> pd.DataFrame:

@@ -1,16 +1,13 @@
 """Running a study in either engine, and turning the outcome into a result."""
 
-import platform
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import partial
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from swmm.toolkit import solver
 
 from swmm_manhole.engines.diffusive.run import run_diffusive
 from swmm_manhole.engines.forcing import Recording
@@ -22,14 +19,13 @@ from swmm_manhole.results.applied_tables import manhole_table, series_table
 from swmm_manhole.results.outcome import Outcome
 from swmm_manhole.results.result import SCHEMA_VERSION, RunResult
 from swmm_manhole.results.tables import link_table, node_table
-from swmm_manhole.version import __version__
 from swmm_manhole.words import ENGINES, LOSSES
 from swmm_manhole.workflows.isolation import isolated
 from swmm_manhole.workflows.progress import Reporter
+from swmm_manhole.workflows.provenance import provenance
 from swmm_manhole.workflows.recordings import recording
 from swmm_manhole.workflows.study import Study, counted
 
-_LIBRARIES = ("pyswmm", "swmm-toolkit", "numba", "numpy", "pandas")
 _POOR_CONTINUITY = 5.0
 _MOST_FOLLOWED = 5_000_000
 """Pipe ends times report times: 60 MB."""
@@ -156,39 +152,3 @@ class Runner:
 def oscillation_note(nodes: pd.DataFrame) -> list[str]:
     names = nodes.loc[nodes["oscillates"], "node"].tolist()
     return [f"The level oscillates at {counted(len(names), 'node')} ({name_some(names)})."] if names else []
-
-
-def provenance(study: Study, solver_used: SolverSettings | None) -> dict[str, Any]:
-    """What a summary needs for its run to be repeated."""
-    model, settings = study.model, study.survey.settings
-    described: dict[str, Any] = {
-        "method": settings.method.word,
-        "benching": settings.benching.word,
-        "diameter": settings.diameter and round(settings.diameter / model.units.length, 9),
-        "manholes": study.table_path and str(study.table_path),
-        "manholes_listed": len(settings.table),
-        "existing": str(settings.existing),
-        "pressure_recovery": settings.pressure_recovery,
-        "loss_scale": settings.loss_scale,
-        "ignore_map": settings.ignore_map,
-        "dynamic_wave": study.network.options.routing != model.network.options.routing,
-    }
-    if solver_used:
-        described["solver"] = asdict(solver_used)
-        described["solver"]["ribs"] = solver_used.ribs and [
-            round(size / model.units.length, 6) for size in solver_used.ribs
-        ]
-        for length in ("reach_length", "wave_speed"):
-            described["solver"][length] = round(described["solver"][length] / model.units.length, 6)
-    return {
-        "input": model.path and str(model.path),
-        "input_sha256": model.sha256,
-        "units": {"length": model.units.length_name, "flow": model.units.flow_name},
-        "settings": described,
-        "versions": {
-            "swmm-manhole": __version__,
-            "swmm": solver.swmm_version_info(),
-            "python": platform.python_version(),
-            **{library: version(library) for library in _LIBRARIES},
-        },
-    }

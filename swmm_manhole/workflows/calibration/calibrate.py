@@ -35,7 +35,8 @@ from swmm_manhole.workflows.calibration.trials import LOG_FILE, Setup, TrialLog,
 from swmm_manhole.workflows.executor import executor
 from swmm_manhole.workflows.outputs import Destination, staged_folder
 from swmm_manhole.workflows.progress import Reporter
-from swmm_manhole.workflows.runner import Runner, for_run, provenance
+from swmm_manhole.workflows.provenance import provenance
+from swmm_manhole.workflows.runner import Runner, for_run
 from swmm_manhole.workflows.shipment import Shipment
 from swmm_manhole.workflows.study import Study
 
