@@ -7,6 +7,8 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -41,11 +43,17 @@ def test_a_stopped_run_leaves_the_earlier_output_and_nothing_else(name):
     swmm_manhole.run("model.inp", "out")
     tee(minutes=1e6, report=600).write(".", "endless.inp")
     before, arguments = files(), ["run", "endless.inp", "-o", "out", "--force"]
-    with subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE, text=True) as process:
+    with ExitStack() as stack:
+        # In a shell's background job, Ctrl-C is ignored from birth.
+        heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+        process = stack.enter_context(
+            subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE, text=True, preexec_fn=heed)
+        )
+        stack.callback(process.kill)
         wait_for(lambda: any(path.stat().st_size for path in Path("out").glob(".*/new/results.out")))
         (worker,) = psutil.Process(process.pid).children()
         process.send_signal(getattr(signal, name))
-        message = process.communicate()[1]
+        message = process.communicate(timeout=120)[1]
     wait_for(lambda: not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE)
     if name == "SIGKILL":
         assert {path: content for path, content in files().items() if "unfinished" not in path} == before

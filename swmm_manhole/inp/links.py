@@ -12,6 +12,7 @@ from swmm_manhole.inp.structures import read_orifice, read_outlet, read_pump, re
 from swmm_manhole.network.model import EndLosses, Link, LinkKind, Node, NodeKind, name_key
 from swmm_manhole.network.structures import Curve, ForceMain, Orifice
 
+_MOST_BARRELS = 10**6
 SECTIONS = {
     "CONDUIT": LinkKind.CONDUIT,
     "PUMP": LinkKind.PUMP,
@@ -75,7 +76,7 @@ class LinkReader:
             section=profile.section,
             length=row.positive(3, "length") * units.length * profile.length_factor,
             roughness=profile.roughness or row.positive(4, "roughness"),
-            barrels=max(barrels, 1),
+            barrels=min(max(barrels, 1), _MOST_BARRELS),
             initial_flow=row.number(7, "initial flow", 0.0) * units.flow,
             flow_limit=row.number(8, "flow limit", 0.0) * units.flow,
             culvert=culvert > 0,
