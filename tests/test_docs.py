@@ -1,11 +1,17 @@
 """The manual's examples run, and its links lead somewhere."""
 
 import re
+import shlex
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
+
+from swmm_manhole.cli import main
+from tests.sketch import tee
 
 ROOT = Path(__file__).parents[1]
+TUTORIAL = ROOT / "docs" / "tutorial.md"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLES = [
     code for page in PAGES for code in re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
@@ -19,7 +25,31 @@ def test_an_example_runs(code, tmp_path, monkeypatch, capsys):
     assert capsys.readouterr().out
 
 
+@pytest.mark.parametrize("name", ["README.md", "docs/tutorial.md", "docs/calibration.md"])
+def test_the_commands_run(name, tmp_path, monkeypatch):
+    """On a model that has the names which the pages use, with the tutorial's tables."""
+    monkeypatch.chdir(tmp_path)
+    model = tee(minutes=12, step=2).add("TAGS", "Link out old").text()
+    Path("model.inp").write_text(re.sub(r"\bM\b", "M12", model).replace("out ", "P7 "))
+    for file, table in re.findall(
+        r"`(\w+\.csv)`:\n\n```csv\n(.*?)```", TUTORIAL.read_text("utf-8"), re.DOTALL
+    ):
+        if (name, file) != ("README.md", "manholes.csv"):  # which it writes itself
+            Path(file).write_text(table)
+    lines = re.findall(
+        r"(?m)^swmm-manhole (\w+ (?:model|calibration/calibrated)\.inp .*)",
+        (ROOT / name).read_text("utf-8").replace("\\\n", ""),
+    )
+    results = [CliRunner().invoke(main, shlex.split(line, comments=True)) for line in lines]
+    assert results
+    assert [result.stderr for result in results if result.exit_code] == []
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_to_files(page):
-    targets = re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def test_links_lead_to_files_and_headings(page):
+    for file, heading in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / (file or page.name)
+        assert target.exists()
+        if heading:
+            titles = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
+            assert heading in [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]

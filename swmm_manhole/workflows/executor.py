@@ -85,7 +85,7 @@ class _Cluster:
         try:
             from distributed import Client
         except ImportError:
-            raise InputError("--scheduler needs Dask: pip install 'swmm-manhole[cluster]'") from None
+            raise InputError("--scheduler needs Dask: pip install distributed") from None
         try:
             self._client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
             self._client.wait_for_workers(1, timeout=6 * _CONNECT_SECONDS)

@@ -3,16 +3,14 @@
 import atexit
 import os
 import pickle
-import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import TypeVar
 
 from swmm_manhole.errors import SimulationError
 from swmm_manhole.workflows.serving import in_worker, report_progress
-from swmm_manhole.workflows.worker import EngineStoppedError, Worker
+from swmm_manhole.workflows.worker import EngineStoppedError, Worker, can_start_python
 
 _Outcome = TypeVar("_Outcome")
 _idle: dict[int, list[Worker]] = defaultdict(list)
@@ -23,7 +21,7 @@ def isolated(run: Callable[..., _Outcome], source: str, progress: Callable[[floa
     """`run(progress=progress)`, whose paths must be absolute. `source` names the model in a message."""
     if in_worker():
         return run(progress=report_progress)
-    if not _can_start_python():
+    if not can_start_python():
         return run(progress=progress)
     reached = 0.0
 
@@ -49,7 +47,7 @@ def isolated(run: Callable[..., _Outcome], source: str, progress: Callable[[floa
 
 def warm_up() -> None:
     """Let a worker start while the caller is still importing and reading."""
-    if not in_worker() and _can_start_python():
+    if not in_worker() and can_start_python():
         with _borrowed() as worker:
             worker.start()
 
@@ -75,8 +73,3 @@ def _borrowed() -> Iterator[Worker]:
 def _close() -> None:
     for worker in _idle[os.getpid()]:
         worker.close()
-
-
-def _can_start_python() -> bool:
-    """Inside a program such as QGIS, `sys.executable` is that program."""
-    return Path(sys.executable or "").name.lower().startswith("python")

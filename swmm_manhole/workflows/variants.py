@@ -1,4 +1,4 @@
-"""The four runs of a comparison: in this process, or side by side through the executor."""
+"""The four runs of a comparison: in turn, or side by side through the executor."""
 
 import shutil
 from dataclasses import replace
@@ -10,7 +10,7 @@ from swmm_manhole.workflows.executor import executor, worker_count
 from swmm_manhole.workflows.recordings import recording
 from swmm_manhole.workflows.runner import Runner
 from swmm_manhole.workflows.shipment import Shipment
-from swmm_manhole.workflows.worker import EngineStoppedError
+from swmm_manhole.workflows.worker import EngineStoppedError, can_start_python
 
 FOLDERS = {
     "original": "swmm-original",
@@ -29,12 +29,12 @@ def run_variants(
 ) -> tuple[dict[str, RunResult], list[str]]:
     """The runs, and why the diffusive one is missing if it is."""
     study, problems = runner.study, []
-    small = workers is None and len(study.network.links) < _WORTH_WORKERS
+    in_turn = workers is None and (len(study.network.links) < _WORTH_WORKERS or not can_start_python())
     with recording(study.model, study.network) as forcing_file:
         reused = forcing_file.exists()
         for losses in _IN_SWMM:
             (folder / FOLDERS[losses]).mkdir()
-        if scheduler or not (small or worker_count(workers) == 1):
+        if scheduler or not (in_turn or worker_count(workers) == 1):
             runs = _side_by_side(runner, folder, None if reused else forcing_file, workers, scheduler)
         else:
             records = {} if reused else {"original": forcing_file}

@@ -12,6 +12,7 @@ import tempfile
 import threading
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from swmm_manhole.errors import SimulationError
@@ -107,6 +108,11 @@ class Worker:
                 self._process.kill()
             self._scratch.cleanup()
         self._process, self._shared, self._tasks = None, None, 0
+
+
+def can_start_python() -> bool:
+    """Inside a program such as QGIS, `sys.executable` is that program."""
+    return Path(sys.executable or "").name.lower().startswith("python")
 
 
 def _exchange(process: subprocess.Popen[bytes], task: object = None) -> tuple[Message | None, Any]:
