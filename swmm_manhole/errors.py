@@ -26,6 +26,12 @@ def require_one_of(what: str, value: str | None, allowed: Collection[str]) -> No
         raise InputError(f"{what} must be one of {', '.join(allowed)}, not '{value}'")
 
 
+def require_known(what: str, given: Iterable[str], known: Collection[str]) -> None:
+    """A misspelt keyword is a fault of the calling program, so this is no `InputError`."""
+    if unknown := set(given) - set(known):
+        raise TypeError(f"unknown {what} '{min(unknown)}'; there are {', '.join(known)}")
+
+
 def name_some(names: Iterable[str], most: int = 3) -> str:
     """The first few names and a count of the rest, for a message."""
     listed = list(names)

@@ -35,6 +35,7 @@ def test_a_damaged_file_gives_a_result_or_our_error(tmp_path_factory, reader, da
         ("0.016 0 0 2 0 0 0", "0.016 0 0 2 -1 0 0", "the dimensions of road make no cross-section"),
         ("oval Shape 0 0.2 0.5 1 1 0.1", "oval Shape 0 0 1 0", "the dimensions of egg make no cross-section"),
         ("out M N 50 0.014", "out M N 50 1e-320", "the roughness of out must be above zero"),
+        ("main 0.5 0 0.1", "side 1 * 0", "the exit loss of side must be a number"),
         ("END_TIME 00:20:00", "END_TIME 1e308", "too far from the date"),
     ],
 )
@@ -55,6 +56,13 @@ def test_a_remark_typed_after_a_mark_stays_a_remark(tmp_path):
     model = tee().add("LOSSES", "out 1.2 0 0 NO 0  ;swmm-manhole wrote 1.2 0 over 0.3 0 checked on site")
     undone = swmm_manhole.convert(model.write(tmp_path), tmp_path / "undone.inp", method="none")
     assert "out 0.3 0 0 NO 0  ; checked on site\n" in undone.path.read_text()
+
+
+def test_a_row_typed_above_an_added_one_is_the_modellers_own(tmp_path):
+    sketch = tee().add("LOSSES", "out 0.3 0 0").add("LOSSES", "out 1.2 0 0 NO 0  ;swmm-manhole wrote 1.2 0")
+    converted = swmm_manhole.convert(sketch.write(tmp_path), tmp_path / "converted.inp")
+    assert converted.table.set_index("node")["skipped"]["M"] == "existing losses kept"
+    assert re.findall(r"(?m)^out [\d.]+ 0 0.*", converted.path.read_text()) == ["out 0.3 0 0"]
 
 
 @pytest.mark.parametrize("option", ["model", "manholes"])

@@ -154,3 +154,10 @@ def test_a_misspelt_option_is_refused():
 def test_a_run_shorter_than_its_report_step_is_reported_at_its_end():
     runs = swmm_manhole.compare(tee(minutes=5, report=900).write(".")).runs
     assert {str(time) for run in runs.values() for time in run.heads().index} == {"2020-01-01 00:05:00"}
+
+
+def test_a_run_in_which_no_report_time_falls_still_has_its_peaks():
+    late = {"REPORT_START_DATE": "01/01/2020", "REPORT_START_TIME": "00:17:00"}
+    comparison = swmm_manhole.compare(tee(minutes=20, report=900, **late).write("."))
+    assert [len(run.heads()) for run in comparison.runs.values()] == [0] * 4
+    assert comparison.table["change_dynamic"].max() > 0.1

@@ -2,7 +2,7 @@
 
 from typing import TypedDict
 
-from swmm_manhole.errors import InputError, require_one_of
+from swmm_manhole.errors import InputError, require_known, require_one_of
 from swmm_manhole.inp.manholes_table import TableSource, choose, diameter_in_metres, read_manholes_table
 from swmm_manhole.inp.model import Model
 from swmm_manhole.inp.units import FOOT
@@ -30,10 +30,7 @@ class LossOptions(TypedDict, total=False):
 
 
 def loss_settings(model: Model, options: LossOptions) -> LossSettings:
-    if unknown := set(options) - set(LossOptions.__annotations__):
-        raise TypeError(
-            f"unknown option '{min(unknown)}'; there are {', '.join(LossOptions.__annotations__)}"
-        )
+    require_known("option", options, LossOptions.__annotations__)
     existing, table = options.get("existing", "keep"), options.get("manholes")
     require_one_of("existing", existing, list(Existing))
     if not 0.0 < (scale := options.get("loss_scale", 1.0)) <= 100.0:

@@ -19,9 +19,9 @@ def written_losses(row: Row) -> EndLosses:
 
 def replaced_losses(document: Document) -> dict[str, EndLosses]:
     """The modeller's own coefficients of each conduit whose row is marked, by the key of its name."""
-    rows = {row.key: row for row in document.rows("LOSS")}
-    owns = filter(None, (unmarked(document.lines[row.line], row, 1) for row in rows.values()))
-    return {own.row.key: written_losses(own.row) for own in owns}
+    marked = [row.key for row in document.rows("LOSS") if unmarked(document.lines[row.line], row, 1)]
+    owns = {row.key: written_losses(row) for row in _unpatched(document).rows("LOSS")}
+    return {key: owns.get(key, EndLosses()) for key in marked}
 
 
 def patch_losses(document: Document, losses: Mapping[str, EndLosses]) -> Document:

@@ -3,7 +3,7 @@
 import math
 from typing import TypedDict
 
-from swmm_manhole.errors import InputError, require_one_of
+from swmm_manhole.errors import InputError, require_known, require_one_of
 from swmm_manhole.inp.model import Model
 from swmm_manhole.network.solver_settings import FRICTION_LAWS, SolverSettings
 
@@ -26,10 +26,7 @@ class SolverOptions(TypedDict, total=False):
 
 
 def solver_settings(model: Model, options: SolverOptions) -> SolverSettings:
-    if unknown := set(options) - set(SolverOptions.__annotations__):
-        raise TypeError(
-            f"unknown solver option '{min(unknown)}'; there are {', '.join(SolverOptions.__annotations__)}"
-        )
+    require_known("solver option", options, SolverOptions.__annotations__)
     unit, default, ribs = model.units.length, SolverSettings(), options.get("ribs")
     settings = SolverSettings(
         max_step=_positive("largest step", options.get("max_step"), 1.0) or default.max_step,

@@ -67,6 +67,8 @@ def _panel(content: Content, node: int, link: int | None) -> Panel:
 def _event(content: Content, node: int) -> list[str] | None:
     """The times around a node's high water, if that is a small part of the run."""
     times, (heads,) = read_series(content.runs[content.main].folder / OUT_FILE, [("head", node)])
+    if not len(times):
+        return None
     high = np.flatnonzero(heads >= heads.min() + 0.2 * np.ptp(heads))
     margin = max(int(np.ptp(high)), 3)
     first, last = max(high[0] - margin, 0), min(high[-1] + margin, len(times) - 1)
