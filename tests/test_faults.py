@@ -15,6 +15,7 @@ import psutil
 import pytest
 
 import swmm_manhole
+from swmm_manhole.compiled import cache_folder
 from tests.sketch import tee
 from tests.test_commands import files
 
@@ -137,3 +138,24 @@ def largest_change(model):
 def test_workers_start_inside_a_spawned_process():
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         assert pool.map(largest_change, ["model.inp"]) == [largest_change("model.inp")]
+
+
+def test_a_worker_is_not_put_off_by_the_users_folder_or_a_talkative_python(monkeypatch):
+    swmm_manhole.run("model.inp")  # fills the cache, which the command reaches by a relative path
+    Path("signal.py").write_text("raise SystemExit('the script in the working folder was run')")
+    Path("site").mkdir()
+    Path("site/sitecustomize.py").write_text("print('Welcome', end='', flush=True)")
+    monkeypatch.setenv("PYTHONPATH", str(Path("site").absolute()))
+    monkeypatch.setenv("SWMM_MANHOLE_CACHE", os.path.relpath(cache_folder()))
+    command = [sys.executable, "-P", *COMMAND[1:], "run", "model.inp", "-o", "out"]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert (result.returncode, "Compiling" in result.stderr) == (0, False)
+
+
+def test_force_leaves_the_users_files_in_a_comparisons_run_folders():
+    swmm_manhole.compare("model.inp", "out")
+    Path("out/swmm-dynamic/notes.txt").write_text("mine")
+    before = files()
+    swmm_manhole.compare("model.inp", "out", force=True, benching="sump")
+    assert files().keys() == before.keys()
+    assert files()[str(Path("out/swmm-dynamic/nodes.csv"))] != before[str(Path("out/swmm-dynamic/nodes.csv"))]

@@ -1,5 +1,6 @@
 """The files that a model reads and saves, wherever the model and the user are."""
 
+import re
 import shutil
 import sys
 import tempfile
@@ -85,7 +86,9 @@ def test_rain_and_series_files_are_read_however_they_were_saved(tmp_path, codec,
 
 def test_a_missing_file_is_named(tmp_path):
     model = project(tmp_path / "Åker", rain="lost.dat").write(tmp_path / "Åker")
-    with pytest.raises(swmm_manhole.InputError, match=r"files that are missing: lost\.dat"):
+    with pytest.raises(
+        swmm_manhole.InputError, match=r"(?s)data file lost\.dat.*files that are missing: lost\.dat"
+    ):
         swmm_manhole.run(model)
 
 
@@ -130,3 +133,35 @@ def test_a_converted_model_finds_its_files_or_the_user_is_told(tmp_path):
     away = swmm_manhole.convert(model, tmp_path / "away" / "converted.inp")
     assert not any("looks for" in warning for warning in beside.warnings)
     assert any("looks for data/rain.dat in its own folder" in warning for warning in away.warnings)
+
+
+@pytest.mark.parametrize(
+    ("name", "model_codec", "file_codec"),
+    [
+        *(("К1", "cp1251", "cp1251"), ("Łąka1", "cp1250", "cp1250"), ("Φ1", "cp1253", "cp1253")),
+        *(("Åker", "cp1252", "utf-8"), ("Åker", "utf-16", "cp1252"), ("检查井", "gbk", "utf-16")),
+    ],
+)
+def test_a_node_in_an_interface_file_is_matched_in_any_encoding(tmp_path, name, model_codec, file_codec):
+    title = "Ливневая канализация" if model_codec == "cp1251" else "Sewer"
+    sketch = tee(minutes=10).add("TITLE", title).add("FILES", "USE INFLOWS inflows.txt")
+    (model := tmp_path / "model.inp").write_bytes(re.sub(r"\bM\b", name, sketch.text()).encode(model_codec))
+    head = f"SWMM5 Interface File\n\n60 - step\n1 - constituents\nFLOW CMS\n1 - nodes\n{name}\nNode Year\n"
+    rows = "".join(f"{name} 2020 01 01 0{hour} 00 00 0.1\n" for hour in (0, 1))
+    (tmp_path / "inflows.txt").write_bytes((head + rows).encode(file_codec))
+    assert outflow(swmm_manhole.run(model)) == pytest.approx(0.4, rel=0.01)
+    with swmm_manhole.ManholeSimulation(model) as simulation:
+        assert [Links(simulation)["out"].flow for _ in simulation][-1] == pytest.approx(0.4, rel=0.01)
+
+
+def test_a_series_with_mixed_line_ends_is_read_whole(tmp_path):
+    model = project(tmp_path).write(tmp_path)
+    (tmp_path / "data" / "flow.dat").write_bytes(b"0:00 0\n0:02 0\n0:04 0\r0:06 0.1\r1:00 0.1\r")
+    assert outflow(swmm_manhole.run(model)) == pytest.approx(TOTAL, rel=0.01)
+
+
+def test_a_conversion_without_an_inflow_series_says_so(tmp_path):
+    converted = swmm_manhole.convert(project(tmp_path, flow="lost.dat").write(tmp_path), tmp_path / "out.inp")
+    assert (
+        converted.warnings[0] == "Missing: lost.dat. The flow split is estimated without those time series."
+    )

@@ -34,6 +34,12 @@ FORMS = {
     "doubled carriage returns": CLEAN.replace("\n", "\r\r\n").encode(),
     "mixed line ends": mixed_line_ends(CLEAN).encode(),
     "a carriage return inside a row": CLEAN.replace("main A M", "main\r A M").encode(),
+    "a few carriage returns": CLEAN.replace("[INFLOWS]\n", "[INFLOWS]\n;;Node\r")
+    .replace("\nS FLOW", "\rS FLOW")
+    .encode(),
+    "a carriage return inside a description": CLEAN.replace(
+        "\nM 3.0", "\n;rebuilt\rin brick\nM 3.0"
+    ).encode(),
     "lower case": CLEAN.lower().encode(),
     "tabs and indents": re.sub(
         r"(?m)^[^;\n]+", lambda data: "\t" + data[0].replace(" ", "\t"), CLEAN
@@ -108,3 +114,12 @@ def test_a_table_in_a_chinese_code_page_meets_a_model_in_utf_8(tmp_path):
     (tmp_path / "manholes.csv").write_bytes("普查表\r\nNode;Diameter\r\n检查井1;1,5\r\n".encode("gbk"))
     table = swmm_manhole.losses_table(tmp_path / "model.inp", manholes=tmp_path / "manholes.csv")
     assert table.set_index("node")["diameter"]["检查井1"] == 1.5
+
+
+def test_a_row_that_may_be_hidden_in_a_description_is_pointed_out(tmp_path):
+    (tmp_path / "model.inp").write_bytes(CLEAN.replace("[INFLOWS]\n", "[INFLOWS]\n;the storm\r").encode())
+    line = CLEAN.splitlines().index("[INFLOWS]") + 2
+    assert (
+        f"no row of its own on line {line}."
+        in swmm_manhole.losses_table(tmp_path / "model.inp").attrs["warnings"][0]
+    )

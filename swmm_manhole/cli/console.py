@@ -3,7 +3,7 @@
 import io
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from rich import box
 from rich.console import Console
@@ -45,14 +45,14 @@ def progress() -> Iterator[Callable[[str, float], None]]:
     console = _console(stderr=True)
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeRemainingColumn())
     tasks: dict[str, TaskID] = {}
-    bars = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+    bars = Progress(*columns, console=console, transient=True)
 
     def report(name: str, share: float) -> None:
         if name not in tasks:
             tasks[name] = bars.add_task(name, total=1.0)
         bars.update(tasks[name], completed=share)
 
-    with bars:
+    with bars if console.is_terminal else nullcontext():
         yield report
 
 

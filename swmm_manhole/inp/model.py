@@ -8,16 +8,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import Protocol, TypeAlias, TypeVar
 
-from swmm_manhole.errors import InputError
+from swmm_manhole.errors import InputError, name_some
 from swmm_manhole.inp import links, nodes
 from swmm_manhole.inp.document import Document, Row, to_number
 from swmm_manhole.inp.loads import design_inflows
 from swmm_manhole.inp.loss_rows import replaced_losses
 from swmm_manhole.inp.options import OptionRows
-from swmm_manhole.inp.references import as_written, file_references, referenced_file
+from swmm_manhole.inp.references import as_written, file_references, is_file, referenced_file
 from swmm_manhole.inp.roughness_column import replaced_roughness
 from swmm_manhole.inp.series import Series
-from swmm_manhole.inp.text import read_bytes
+from swmm_manhole.inp.text import LONE_RETURN, read_bytes
 from swmm_manhole.inp.units import Units
 from swmm_manhole.network.model import Network, Options, Point, name_key
 
@@ -68,6 +68,18 @@ class Model:
             for name, path in self.files.items()
             if name not in self.relocated and path != as_written(self.folder, name)
         ]
+        series = (reference.name for reference in file_references(self.document) if reference.is_series)
+        if missing := [name for name in dict.fromkeys(series) if not is_file(self.files[name])]:
+            notes.append(
+                f"Missing: {name_some(missing)}. The flow split is estimated without those time series."
+            )
+        lines = enumerate(self.document.lines, start=1)
+        if joined := [
+            str(number) for number, line in lines if "\r" in line[:-2] and LONE_RETURN.search(line)
+        ]:
+            notes.append(
+                f"As in SWMM, text after a carriage return is no row of its own on line {name_some(joined)}."
+            )
         encoding, network = self.document.encoding, self.network
         names = [node.name for node in network.nodes] + [link.name for link in network.links]
         if not encoding.is_unicode and not all(map(str.isascii, names)):

@@ -12,8 +12,11 @@ from swmm_manhole.inp.code_pages import guess_code_page
 MOST_BYTES = 500_000_000
 MOST_LINES = 20_000_000
 LONGEST_LINE = 100_000
+LONE_RETURN = re.compile(r"\r\S")
 _MARKS = {codecs.BOM_UTF8: "utf-8", codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
 _ANY_LINE = re.compile(r"[^\r\n]*(?:\r?\n|\r)|[^\r\n]+")
+_MIXED_LINE = re.compile(r"(?:[^;\r\n]*|[ \t]*;;[^\r\n]*)\r(?=\S)|[^\n]*\n|[^\n]+")
+"""A carriage return right before text ends a row or a line of column names, but not a description."""
 _HEADER_AT_RETURN = re.compile(r"\r(?:\[|(?<=\]\r)[^\r\n \t])")
 
 
@@ -73,10 +76,12 @@ def split_lines(text: str, source: str) -> list[str]:
     """Each line with its own line end."""
     if max(text.count("\n"), text.count("\r")) > MOST_LINES:
         raise InputError(f"{source}: the file has more than the limit of {MOST_LINES:,} lines")
-    # To SWMM a carriage return is a space, and one may stray into a row. So it ends a line only in a file
-    # that has no line feed, or where a section's header shows that it does.
+    # To SWMM a carriage return is a space, and one may stray into a row or a description. So all of them end
+    # lines only in a file that has no line feed, or where a section's header shows that they do.
     if "\n" not in text.rstrip("\n") or _HEADER_AT_RETURN.search(text):
         lines = _ANY_LINE.findall(text)
+    elif LONE_RETURN.search(text):
+        lines = _MIXED_LINE.findall(text)
     else:
         *ended, last = text.split("\n")
         lines = [line + "\n" for line in ended] + [last] * bool(last)

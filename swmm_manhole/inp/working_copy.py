@@ -6,7 +6,6 @@ are those of the user's file.
 
 import os
 import re
-import shutil
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
@@ -14,16 +13,16 @@ from swmm_manhole.inp import links, roughness_column
 from swmm_manhole.inp.document import Document, with_tokens
 from swmm_manhole.inp.loss_rows import loss_row
 from swmm_manhole.inp.model import Model
-from swmm_manhole.inp.references import Reference, as_written, file_references, is_file
-from swmm_manhole.inp.text import read_lines
+from swmm_manhole.inp.references import as_written, file_references
+from swmm_manhole.inp.stand_ins import reachable
 from swmm_manhole.network.model import EndLosses, Network, name_key
 
 COPY_FILE = "model.inp"
 REPORT_EVERYTHING = {"REPORT": ["NODES ALL", "LINKS ALL", "DISABLED NO"]}
 _SEED = 1e-9
 """SWMM ignores coefficients set during a run unless the conduit had one when the file was opened."""
-_LONGEST_LINE, _LONGEST_PATH = 1022, 230
-"""In bytes. SWMM reads the rest of a longer line as a row of its own, and cuts a path at 259."""
+_LONGEST_LINE = 1022
+"""In bytes. SWMM reads the rest of a longer line as a row of its own."""
 _SCRATCH_FILES = {"RAINFALL": "rainfall.scratch", "RDII": "rdii.scratch"}
 """Unless they are saved, SWMM makes these in the working folder, which may be read-only."""
 
@@ -50,7 +49,7 @@ def write_working_copy(
     document = model.document
     codec = codec or document.encoding.engine_codec
     names = {
-        reference.row.line: _reachable(model, reference, scratch, codec)
+        reference.row.line: reachable(model, reference, scratch, codec)
         for reference in file_references(document)
         if not reference.saved
     }
@@ -101,33 +100,6 @@ def copy_lines(
     for name, rows in sections.items():
         lines += [f"[{name}]", *rows]
     return lines
-
-
-def swmm_can_open(path: Path) -> bool:
-    """On Windows it opens ASCII names only, and in a model a semicolon starts a comment."""
-    name = str(path)
-    return (
-        name.isascii() and name.isprintable() and len(name) <= _LONGEST_PATH and not re.search('[;"]', name)
-    )
-
-
-def _reachable(model: Model, reference: Reference, scratch: Path, codec: str) -> str:
-    """The name under which SWMM can read an input. A bare one lies beside the working copy."""
-    path = model.files[reference.name]
-    stand_in = scratch / f"input-{list(model.files).index(reference.name)}"
-    if is_file(path) and not stand_in.exists():
-        if reference.is_text and not _is_plain_text(path):
-            text = "".join(line.rstrip("\r\n") + "\n" for line in read_lines(path))
-            stand_in.write_bytes(text.encode(codec, "replace"))
-        elif not swmm_can_open(path):
-            shutil.copyfile(path, stand_in)
-    return str(path) if swmm_can_open(path) and not stand_in.exists() else stand_in.name
-
-
-def _is_plain_text(path: Path) -> bool:
-    with path.open("rb") as file:
-        start = file.read(65_536)
-    return start.isascii() and b"\0" not in start and b"\n" in start.rstrip(b"\n")
 
 
 def _is_kept(tokens: list[str], kind: str) -> bool:

@@ -14,7 +14,7 @@ from swmm_manhole.inp.solver_options import SolverOptions, solver_settings
 from swmm_manhole.network.paths import shortest_route
 from swmm_manhole.report.content import Content
 from swmm_manhole.report.page import REPORT_PAGE, write_report
-from swmm_manhole.results.outcome import SUMMARY_FILE
+from swmm_manhole.results.outcome import RUN_FILES, SUMMARY_FILE
 from swmm_manhole.results.result import SCHEMA_VERSION, RunResult, write_summary
 from swmm_manhole.results.scores import at_gauges, score_table
 from swmm_manhole.results.tables import write_csv
@@ -27,7 +27,8 @@ from swmm_manhole.workflows.study import Study
 from swmm_manhole.workflows.variants import FOLDERS, run_variants
 
 TABLE_FILE, FIT_FILE = "comparison.csv", "fit.csv"
-_FILES = (*FOLDERS.values(), TABLE_FILE, FIT_FILE, REPORT_PAGE, SUMMARY_FILE)
+_RUN_FILES = [f"{folder}/{name}" for folder in FOLDERS.values() for name in RUN_FILES]
+_FILES = (*_RUN_FILES, TABLE_FILE, FIT_FILE, REPORT_PAGE, SUMMARY_FILE)
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,7 @@ def staged_folder(
 ) -> Iterator[Path]:
     """A folder to write to. What it holds moves to `target` if the block succeeds.
 
-    `names` are the entries that make up such an output, and anything else in `target` is left alone. In a
+    `names` are the files that make up such an output, and anything else in `target` is left alone. In a
     folder that exists, the last name is the first to go and the last to arrive: with it, the output is whole.
     """
     _check_replaceable((target / name for name in names), inputs, force)
@@ -46,11 +46,10 @@ def staged_folder(
             target.parent.mkdir(parents=True, exist_ok=True)
             written.rename(target)
             return
-        entries = [*(entry.name for entry in written.iterdir() if entry.name not in names), *names]
+        made = (path.relative_to(written).as_posix() for path in written.rglob("*") if path.is_file())
+        entries = [*(name for name in made if name not in names), *names]
         _check_replaceable((target / name for name in entries), inputs, force)
-        old = written.with_name("old")
-        old.mkdir()
-        moves = [(target / name, old / name) for name in reversed(entries)]
+        moves = [(target / name, written.with_name("old") / name) for name in reversed(entries)]
         _move_all_or_none(moves + [(written / name, target / name) for name in entries])
 
 
@@ -81,6 +80,7 @@ def _move_all_or_none(moves: Iterable[tuple[Path, Path]]) -> None:
     try:
         for source, destination in moves:
             if os.path.lexists(source):
+                destination.parent.mkdir(parents=True, exist_ok=True)
                 begun.append((source, destination))
                 source.rename(destination)
     except BaseException:

@@ -14,6 +14,7 @@ from typing import BinaryIO
 from swmm_manhole.errors import ManholeError
 from swmm_manhole.notices import LOGGER
 
+READY = b"swmm-manhole worker ready\n"
 _answers: BinaryIO | None = None
 
 
@@ -42,11 +43,13 @@ def serve(module: str) -> None:
     _answers, scratch = os.fdopen(os.dup(1), "wb"), os.environ["TMPDIR"]
     with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
         os.dup2(nowhere.fileno(), 1)  # whatever the engine prints must not reach the pipe
-    LOGGER.addHandler(_Notices())
     os.chdir(scratch)
     import_module(module)
+    LOGGER.addHandler(_Notices())
     shared = None
     with suppress(EOFError, OSError, pickle.UnpicklingError):
+        _answers.write(b"\n" + READY)
+        _answers.flush()
         while True:
             function, pickled, argument = pickle.load(sys.stdin.buffer)
             try:

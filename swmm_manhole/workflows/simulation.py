@@ -14,7 +14,8 @@ from swmm_manhole.engines.swmm.striding import Strider
 from swmm_manhole.errors import InputError
 from swmm_manhole.inp.loss_options import LossOptions
 from swmm_manhole.inp.model import ModelSource
-from swmm_manhole.inp.working_copy import COPY_FILE, swmm_can_open, write_working_copy
+from swmm_manhole.inp.stand_ins import swmm_can_open
+from swmm_manhole.inp.working_copy import COPY_FILE, write_working_copy
 from swmm_manhole.workflows.outputs import Destination
 from swmm_manhole.workflows.study import Study
 

@@ -2,8 +2,8 @@
 
 import errno
 import platform
+import secrets
 import shutil
-import tempfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -26,17 +26,20 @@ def stage(near: Path) -> Iterator[Path]:
         raise InputError(f"{existing} is a file, not a folder")
     for folder in (existing, existing.parent):  # `near` may have been made since
         _clear_abandoned(folder)
+    # Not from tempfile: on Windows, what is made in its folders stays private to its author when moved.
+    scratch = existing / f"{_PREFIX}{secrets.token_hex(4)}"
     try:
-        scratch = tempfile.TemporaryDirectory(prefix=_PREFIX, dir=existing, ignore_cleanup_errors=True)
+        scratch.mkdir()
     except OSError as error:
         if error.errno == errno.ENOSPC:
             raise
         raise InputError(f"cannot write to {existing}: {error.strerror}") from error
-    with scratch as name, ExitStack() as stack:
+    with ExitStack() as stack:
+        stack.callback(shutil.rmtree, scratch, ignore_errors=True)
         with suppress(OSError, NotImplementedError):  # some network disks have no locks
-            stack.enter_context(FileLock(Path(name, _LOCK), timeout=0))
-        Path(name, _OUTPUT).mkdir()
-        yield Path(name, _OUTPUT)
+            stack.enter_context(FileLock(scratch / _LOCK, timeout=0))
+        (scratch / _OUTPUT).mkdir()
+        yield scratch / _OUTPUT
 
 
 def _clear_abandoned(folder: Path) -> None:

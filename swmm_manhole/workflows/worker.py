@@ -17,10 +17,12 @@ from typing import Any
 
 from swmm_manhole.errors import SimulationError
 from swmm_manhole.notices import say_once
-from swmm_manhole.workflows.serving import Message
+from swmm_manhole.workflows.serving import READY, Message
 
 _LIFETIME = 100
 """Tasks. SWMM has been seen to fail after more runs than this in one process."""
+_CACHES = ("SWMM_MANHOLE_CACHE", "NUMBA_CACHE_DIR")
+"""Folders that may be relative, while a worker has a working folder of its own."""
 # The parent decides what Ctrl-C means, from the worker's first moment.
 _START = """
 import signal, sys
@@ -60,6 +62,9 @@ class Worker:
         timer = threading.Timer(min(timeout or threading.TIMEOUT_MAX, threading.TIMEOUT_MAX), process.kill)
         timer.start()
         try:
+            # Whatever Python printed while it started comes before the worker's first word.
+            if not self._tasks and READY not in (process.stdout or ()) and not _timed_out(timer):
+                return SimulationError(f"no worker could be started with {sys.executable}")
             kind, content = _exchange(
                 process, (function, None if shared == self._shared else shared, argument)
             )
@@ -71,8 +76,7 @@ class Worker:
                     progress(content)
                 kind, content = _exchange(process)
             if kind is None:
-                timer.join(0.1)
-                cause = "crashed" if timer.is_alive() else f"did not finish within {timeout:g} s"
+                cause = f"did not finish within {timeout:g} s" if _timed_out(timer) else "crashed"
                 return EngineStoppedError(f"the engine {cause}")
             spent = isinstance(content, BaseException) or self._tasks >= _LIFETIME
             return content
@@ -88,11 +92,14 @@ class Worker:
             self._scratch = tempfile.TemporaryDirectory(
                 prefix="swmm-manhole-worker-", ignore_cleanup_errors=True
             )
+            caches = {
+                name: str(Path(os.environ[name]).absolute()) for name in _CACHES if os.environ.get(name)
+            }
             self._process = subprocess.Popen(
-                [sys.executable, "-c", _START, self._module, *map(os.path.abspath, sys.path)],
+                [sys.executable, "-P", "-c", _START, self._module, *map(os.path.abspath, sys.path)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                env={**os.environ, **self._environment, "TMPDIR": self._scratch.name},
+                env={**os.environ, **caches, **self._environment, "TMPDIR": self._scratch.name},
             )
         return self._process
 
@@ -113,6 +120,11 @@ class Worker:
 def can_start_python() -> bool:
     """Inside a program such as QGIS, `sys.executable` is that program."""
     return Path(sys.executable or "").name.lower().startswith("python")
+
+
+def _timed_out(timer: threading.Timer) -> bool:
+    timer.join(0.1)
+    return not timer.is_alive()
 
 
 def _exchange(process: subprocess.Popen[bytes], task: object = None) -> tuple[Message | None, Any]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from swmm_manhole.errors import InputError, ManholeError, SimulationError, name_some
 from swmm_manhole.inp.model import Model
 from swmm_manhole.inp.references import is_file
+from swmm_manhole.inp.stand_ins import with_own_names
 
 _MOST_ERRORS = 10
 _WARNING = re.compile(
@@ -28,7 +29,7 @@ def explain(error: Exception, model: Model, report: Path, *, started: bool) -> M
             found.append(f"{line} {' '.join(following.split())}" if line.endswith(":") else line)
     found = list(dict.fromkeys(found)) or [str(error).strip()]
     rest = len(found) - _MOST_ERRORS
-    listing = "\n  ".join(found[:_MOST_ERRORS] + [f"and {rest} more"] * (rest > 0))
+    listing = with_own_names("\n  ".join(found[:_MOST_ERRORS] + [f"and {rest} more"] * (rest > 0)), model)
     if missing := [name for name, path in model.files.items() if not is_file(path)]:
         listing += f"\n  The model names files that are missing: {name_some(missing)}"
     if started:

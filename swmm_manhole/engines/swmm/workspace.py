@@ -8,7 +8,8 @@ from pathlib import Path
 
 from swmm_manhole.inp.model import Model
 from swmm_manhole.inp.references import saved_names
-from swmm_manhole.inp.working_copy import COPY_FILE, REPORT_EVERYTHING, swmm_can_open, write_working_copy
+from swmm_manhole.inp.stand_ins import swmm_can_open
+from swmm_manhole.inp.working_copy import COPY_FILE, REPORT_EVERYTHING, write_working_copy
 from swmm_manhole.network.model import Network
 from swmm_manhole.results.outcome import OUT_FILE, REPORT_FILE, RUN_FILES
 

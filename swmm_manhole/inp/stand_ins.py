@@ -1,0 +1,74 @@
+"""Copies of the input files that SWMM could not open or read where and as they are."""
+
+import re
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+
+from swmm_manhole.inp.document import Document, tokenize
+from swmm_manhole.inp.model import Model
+from swmm_manhole.inp.references import Reference, is_file
+from swmm_manhole.inp.text import MOST_BYTES, decode, split_lines
+from swmm_manhole.network.model import name_key
+
+_LONGEST_PATH = 230
+"""SWMM cuts a path at 259 bytes, and a file's name is still to be added to a folder's."""
+_STAND_IN = re.compile(r"\S*swmm-manhole-input-(\d+)")
+
+
+def swmm_can_open(path: Path) -> bool:
+    """On Windows it opens ASCII names only, and in a model a semicolon starts a comment."""
+    name = str(path)
+    return (
+        name.isascii() and name.isprintable() and len(name) <= _LONGEST_PATH and not re.search('[;"]', name)
+    )
+
+
+def reachable(model: Model, reference: Reference, scratch: Path, codec: str) -> str:
+    """The name under which SWMM can read an input. A bare one lies in `scratch`, beside the working copy."""
+    path = model.files[reference.name]
+    stand_in = scratch / f"swmm-manhole-input-{list(model.files).index(reference.name)}"
+    if is_file(path) and not stand_in.exists():
+        content = path.read_bytes() if reference.is_text and path.stat().st_size <= MOST_BYTES else b""
+        if not _is_plain(content):
+            stand_in.write_bytes(_made_plain(content, str(path), model.document, codec))
+        elif not swmm_can_open(path):
+            shutil.copyfile(path, stand_in)
+    return str(path) if swmm_can_open(path) and not stand_in.exists() else stand_in.name
+
+
+def with_own_names(message: str, model: Model) -> str:
+    """One of SWMM's messages, with the model's names for its files."""
+    names = dict(enumerate(model.files))
+    return _STAND_IN.sub(lambda match: names.get(int(match[1]), match[0]), message)
+
+
+def _is_plain(content: bytes) -> bool:
+    return content.isascii() and b"\0" not in content and content.count(b"\r") == content.count(b"\r\n")
+
+
+def _made_plain(content: bytes, source: str, document: Document, codec: str) -> bytes:
+    """SWMM matches the names of nodes and stations byte by byte.
+
+    So a file that shares a word with the model is in the model's code page, whatever its own text suggests.
+    """
+    text, encoding = decode(content, source)
+    as_in_model = content.removeprefix(encoding.mark).decode(
+        document.encoding.engine_codec, "surrogateescape"
+    )
+    errors = "replace"  # what the model's code page lacks is in none of its names
+    if not encoding.codec.startswith("utf-16") and _foreign_words(as_in_model.split("\n")) & _foreign_words(
+        document.lines
+    ):
+        text, errors = as_in_model.removesuffix(encoding.tail), "surrogateescape"
+    return "".join(line.rstrip("\r\n") + "\n" for line in split_lines(text, source)).encode(codec, errors)
+
+
+def _foreign_words(lines: Iterable[str]) -> set[str]:
+    return {
+        name_key(word)
+        for line in lines
+        if not line.isascii()
+        for word in tokenize(line)
+        if not word.isascii()
+    }
