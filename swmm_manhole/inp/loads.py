@@ -36,6 +36,13 @@ def design_inflows(
     return {key: max(inflow, 0.0) for key, inflow in inflows.items()}
 
 
+def inflow_files(document: Document) -> list[str]:
+    """The names of the time-series files that the design inflows are taken from."""
+    used = {name_key(row.tokens[2]) for row in document.rows("INFLOW") if row.says(1, "FLOW")}
+    rows = (row for row in document.rows("TIMESERIES") if row.says(1, "FILE") and row.given(2))
+    return list(dict.fromkeys(row.tokens[2] for row in rows if row.key in used))
+
+
 def _outlet(row: Row, catchments: dict[str, Row], nodes: Container[str]) -> str:
     """The node at the end of a chain of subcatchments."""
     passed = set()

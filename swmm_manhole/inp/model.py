@@ -11,7 +11,7 @@ from typing import Protocol, TypeAlias, TypeVar
 from swmm_manhole.errors import InputError, name_some
 from swmm_manhole.inp import links, nodes
 from swmm_manhole.inp.document import Document, Row, to_number
-from swmm_manhole.inp.loads import design_inflows
+from swmm_manhole.inp.loads import design_inflows, inflow_files
 from swmm_manhole.inp.loss_rows import replaced_losses
 from swmm_manhole.inp.options import OptionRows
 from swmm_manhole.inp.references import as_written, file_references, is_file, referenced_file
@@ -68,8 +68,7 @@ class Model:
             for name, path in self.files.items()
             if name not in self.relocated and path != as_written(self.folder, name)
         ]
-        series = (reference.name for reference in file_references(self.document) if reference.is_series)
-        if missing := [name for name in dict.fromkeys(series) if not is_file(self.files[name])]:
+        if missing := [name for name in inflow_files(self.document) if not is_file(self.files[name])]:
             notes.append(
                 f"Missing: {name_some(missing)}. The flow split is estimated without those time series."
             )

@@ -15,7 +15,6 @@ class Reference(NamedTuple):
     saved: bool
     """Whether SWMM writes the file."""
     is_text: bool = True
-    is_series: bool = False
 
     @property
     def name(self) -> str:
@@ -27,11 +26,7 @@ def file_references(document: Document) -> Iterator[Reference]:
     found += [Reference(row, 8, True) for row in document.rows("LID_USAGE")]
     for section, keyword_at in (("RAINGAGE", 4), ("TIMESERIES", 1), ("TEMPERATURE", 0)):
         rows = document.rows(section)
-        found += [
-            Reference(row, keyword_at + 1, False, is_series=section == "TIMESERIES")
-            for row in rows
-            if row.says(keyword_at, "FILE")
-        ]
+        found += [Reference(row, keyword_at + 1, False) for row in rows if row.says(keyword_at, "FILE")]
     return (reference for reference in found if reference.row.given(reference.position))
 
 

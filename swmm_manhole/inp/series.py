@@ -53,7 +53,7 @@ class Series:
 
     def _file_rows(self, row: Row) -> Iterable[Row]:
         path = referenced_file(self._folder, row.text(2, "file name"))
-        # Geometry needs no series, and SWMM reports the missing file if the model is run.
+        # A model can be converted without its files. The model's notes name those that matter.
         for line, text in enumerate(read_lines(path) if is_file(path) else ()):
             tokens = tokenize(text.replace(",", " "))
             if len(tokens) > 1 and (tokens[0][0].isdigit() or looks_like_date(tokens[0])):
