@@ -37,8 +37,24 @@ def compiled(function: _Function) -> _Function:
 
 
 def inlined(function: _Function) -> _Function:
-    """As `compiled`, for a small function that belongs inside its caller's loop."""
-    return _compile(function, forceinline=True)
+    """As `compiled`, for a small function that belongs inside its caller's loop.
+
+    A private one is a `subroutine` as well.
+    """
+    return _compile(function, forceinline=True, no_cpython_wrapper=function.__name__.startswith("_"))
+
+
+def subroutine(function: _Function) -> _Function:
+    """As `compiled`, for a function that Python must never call.
+
+    Unpacking a tuple of many arrays from Python takes longer to compile than most physics does.
+    """
+    return _compile(function, no_cpython_wrapper=True)
+
+
+def spliced(function: _Function) -> _Function:
+    """For a large function with one caller. Compiled apart, all that it calls would be optimised twice."""
+    return _compile(function, inline="always")
 
 
 def cache_folder() -> Path:
@@ -71,8 +87,8 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
 event.register("numba:compile", _CompileNotice())
 
 
-def _compile(function: _Function, **options: bool) -> _Function:
-    jit = functools.partial(numba.njit, error_model="numpy", _nrt=False, **options)
+def _compile(function: _Function, **options: bool | str) -> _Function:
+    jit = functools.partial(numba.njit, error_model="numpy", _nrt=False, no_cfunc_wrapper=True, **options)
     configured = numba.config.CACHE_DIR
     root = Path(configured) if configured else cache_folder() / "compiled"
     numba.config.CACHE_DIR = str(root / _fingerprint(Path(function.__code__.co_filename)))

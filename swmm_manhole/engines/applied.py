@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from swmm_manhole.compiled import compiled, record_type, records
+from swmm_manhole.compiled import compiled, record_type, records, subroutine
 from swmm_manhole.engines.coupling import Coupling
 from swmm_manhole.losses.ranges import is_published
 from swmm_manhole.network.manholes import Manhole
@@ -59,7 +59,7 @@ def observe(applied: Applied, coupling: Coupling, time: float, step: float) -> N
             )
 
 
-@compiled
+@subroutine
 def _follow(applied: Applied, coupling: Coupling, time: float, step: float) -> None:
     """Interpolate to the report times that the step has passed."""
     clock = applied.clock[0]

@@ -6,7 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swmm_manhole.compiled import Floats, Record, Records, compiled, inlined, record_type, records
+from swmm_manhole.compiled import (
+    Floats,
+    Record,
+    Records,
+    compiled,
+    inlined,
+    record_type,
+    records,
+    spliced,
+)
 from swmm_manhole.losses import rule
 from swmm_manhole.losses.basics import GRAVITY
 from swmm_manhole.network.coefficients import kernel_records
@@ -108,7 +117,7 @@ def bounded_recovery(entry: float, exit_: float, resistance: float) -> tuple[flo
     return max(entry, share * entry), max(exit_, share * exit_)
 
 
-@inlined
+@spliced
 def _run_kernel(coupling: Coupling, index: int, level: float) -> None:
     site = coupling.sites[index]
     for pipe in range(site.first_pipe, site.last_pipe):

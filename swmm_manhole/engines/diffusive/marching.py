@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from swmm_manhole.compiled import Floats, Record, Records, compiled, inlined, record_type
+from swmm_manhole.compiled import Floats, Record, Records, compiled, record_type, spliced
 from swmm_manhole.engines.applied import observe
 from swmm_manhole.engines.coupling import Coupling, update
 from swmm_manhole.engines.diffusive.grid import Grid
@@ -70,7 +70,7 @@ def remember(grid: Grid) -> None:
         grid.edges[index].old_flow = grid.edges[index].estimate
 
 
-@inlined
+@spliced
 def _take_step(solver: Solver, block: ForcingBlock, end: float) -> None:
     clock, grid = solver.clock[0], solver.grid
     clock.step = min(clock.step, max(switch_pumps(grid), _SHORTEST_FOR_PUMPS))
@@ -100,7 +100,7 @@ def _take_step(solver: Solver, block: ForcingBlock, end: float) -> None:
     _observe(solver, clock)
 
 
-@inlined
+@spliced
 def _observe(solver: Solver, clock: Record) -> None:
     """Hand the new state to the accounts, the peaks and the loss kernel."""
     grid, coupling, step = solver.grid, solver.coupling, clock.last_step

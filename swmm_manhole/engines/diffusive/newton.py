@@ -1,6 +1,6 @@
 """One implicit step: the heads at which every point's volume matches what has flowed in and out."""
 
-from swmm_manhole.compiled import compiled, inlined
+from swmm_manhole.compiled import compiled, inlined, subroutine
 from swmm_manhole.engines.diffusive.grid import Grid
 from swmm_manhole.engines.diffusive.points import next_head, start_system
 from swmm_manhole.engines.diffusive.reaches import add_reaches
@@ -21,7 +21,7 @@ _DAMPED_FROM = 5
 """From this iteration on, a head that turns round goes only half way back, which breaks any cycle."""
 
 
-@compiled
+@subroutine
 def converge(grid: Grid, step: float) -> tuple[int, int]:
     """Iterate from the present heads. Returns the iterations, and the worst point, or -1 on success."""
     worst = -1

@@ -1,6 +1,6 @@
 """A point: what its manhole holds, what floods from it, and how far its head may move at once."""
 
-from swmm_manhole.compiled import Floats, Record, Records, compiled, inlined, record_type
+from swmm_manhole.compiled import Floats, Record, Records, inlined, record_type, subroutine
 from swmm_manhole.engines.diffusive.curves import interpolate, segment
 from swmm_manhole.engines.diffusive.sparse import System
 
@@ -29,7 +29,7 @@ _STRIDE = 0.3
 NUDGE = 1e-7
 
 
-@compiled
+@subroutine
 def start_system(
     system: System, points: Records, nodes: int, curves: Floats, heads: Floats, held: Floats, step: float
 ) -> None:

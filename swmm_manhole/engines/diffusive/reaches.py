@@ -2,7 +2,7 @@
 
 import math
 
-from swmm_manhole.compiled import Floats, Record, Records, compiled, inlined, record_type
+from swmm_manhole.compiled import Floats, Record, Records, inlined, record_type, subroutine
 from swmm_manhole.engines.diffusive.edges import add_to_system, level_slope, root_slope, set_law
 from swmm_manhole.engines.diffusive.sparse import System
 from swmm_manhole.engines.diffusive.tables import Wetted, critical_flow, held_area, look_up
@@ -27,7 +27,7 @@ _MONOTONE = 0.2
 _BRINK_TOLERANCE = 0.02
 
 
-@compiled
+@subroutine
 def add_reaches(
     system: System, reaches: Records, edges: Records, table: Records, heads: Floats, held: Floats
 ) -> None:

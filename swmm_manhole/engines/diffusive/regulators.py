@@ -6,7 +6,7 @@ Where those laws jump, at the top of an opening and where the flow reverses, the
 
 import math
 
-from swmm_manhole.compiled import Floats, Record, Records, compiled, inlined
+from swmm_manhole.compiled import Floats, Record, Records, inlined, subroutine
 from swmm_manhole.engines.diffusive.curves import interpolate
 from swmm_manhole.engines.diffusive.structure_kinds import Kind
 from swmm_manhole.engines.diffusive.tables import look_up
@@ -22,7 +22,7 @@ _SHARP_CREST = 0.414
 _ROOT_FOOT = math.sqrt(0.3048)
 
 
-@compiled
+@subroutine
 def discharge(
     structure: Record, table: Records, curves: Floats, upstream: float, downstream: float, forward: bool
 ) -> float:

@@ -5,7 +5,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from swmm_manhole.compiled import Floats, Record, Records, compiled, inlined, record_type, records
+from swmm_manhole.compiled import (
+    Floats,
+    Record,
+    Records,
+    inlined,
+    record_type,
+    records,
+    subroutine,
+)
 from swmm_manhole.engines.diffusive.grid import Grid
 from swmm_manhole.engines.diffusive.points import ponded, storage
 from swmm_manhole.engines.diffusive.reaches import JOINED
@@ -33,7 +41,7 @@ def new_reports(network: Network) -> Reports:
     return Reports(clock, np.zeros(rows), np.zeros((rows, width), np.float32))
 
 
-@compiled
+@subroutine
 def report(reports: Reports, grid: Grid, time: float, step: float) -> bool:
     """Add the periods up to `time`, the end of a settled step. Returns False if they do not all fit."""
     clock = reports.clock[0]

@@ -11,7 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swmm_manhole.compiled import Floats, Indices, Records, compiled, record_type, records
+from swmm_manhole.compiled import (
+    Floats,
+    Indices,
+    Records,
+    record_type,
+    records,
+    subroutine,
+)
 
 _PIVOT = record_type(integers="point last_pair last_fill")
 _FILL = record_type(integers="lower upper target")
@@ -53,7 +60,7 @@ def plan(size: int, edges: Sequence[tuple[int, int]]) -> tuple[System, Indices]:
     return system, np.array([slots.get(edge, len(slots)) for edge in edges], np.int32)
 
 
-@compiled
+@subroutine
 def solve(system: System) -> None:
     diagonal, couplings, values = system.diagonal, system.couplings, system.values
     first_pair = first_fill = 0

@@ -2,7 +2,7 @@
 
 import math
 
-from swmm_manhole.compiled import Floats, Records, compiled, record_type
+from swmm_manhole.compiled import Floats, Records, record_type, subroutine
 from swmm_manhole.engines.diffusive.tables import look_up
 from swmm_manhole.losses.pipe_friction import darcy_weisbach_slope, hazen_williams_slope
 
@@ -14,7 +14,7 @@ _SLOWEST = 0.05
 """In m/s. A force main's friction is never taken at a lower velocity."""
 
 
-@compiled
+@subroutine
 def set_force_main_friction(
     mains: Records, reaches: Records, edges: Records, table: Records, heads: Floats
 ) -> None:
@@ -36,7 +36,7 @@ def set_force_main_friction(
         reach.friction = friction
 
 
-@compiled
+@subroutine
 def take_seepage(
     seeping: Records, reaches: Records, edges: Records, points: Records, table: Records, step: float
 ) -> None:

@@ -2,7 +2,7 @@
 
 import math
 
-from swmm_manhole.compiled import Floats, Record, compiled, inlined
+from swmm_manhole.compiled import Floats, Record, compiled, inlined, subroutine
 from swmm_manhole.engines.coupling import bounded_recovery
 from swmm_manhole.engines.diffusive.curves import interpolate
 from swmm_manhole.engines.diffusive.grid import Grid
@@ -36,7 +36,7 @@ def set_losses(grid: Grid, coefficients: Floats) -> None:
         grid.reaches[link.last_edge - 1].second_loss = link.loss_scale * max(exit_, 0.0)
 
 
-@compiled
+@subroutine
 def set_forcing(grid: Grid, block: ForcingBlock, row: int, start: float, end: float, scratch: Floats) -> int:
     """Set the mean inflows and settings between two times. `row` holds `start`; returns the row of `end`."""
     columns, per_second = len(block.channels), 1.0 / (end - start)
@@ -66,7 +66,7 @@ def set_forcing(grid: Grid, block: ForcingBlock, row: int, start: float, end: fl
     return row
 
 
-@compiled
+@subroutine
 def switch_pumps(grid: Grid) -> float:
     """Start and stop pumps by their wet wells' levels. Returns the time until the next is due."""
     soonest = math.inf
@@ -89,7 +89,7 @@ def set_stages(grid: Grid, time: float) -> None:
         grid.heads[outfall.point] = max(stage, grid.points[outfall.point].invert)
 
 
-@compiled
+@subroutine
 def prepare(grid: Grid, step: float, last_step: float) -> None:
     """Start a step from the old state, with extrapolated heads as the first guess.
 
@@ -112,7 +112,7 @@ def prepare(grid: Grid, step: float, last_step: float) -> None:
     take_seepage(grid.seeping, grid.reaches, grid.edges, grid.points, grid.table, step)
 
 
-@compiled
+@subroutine
 def settle(grid: Grid, step: float) -> None:
     """Book the step's flows. An outfall's `volume` is all that has left through it."""
     for index in range(len(grid.points)):

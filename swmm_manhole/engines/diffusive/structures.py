@@ -1,6 +1,6 @@
 """Pumps and regulators in the implicit solve."""
 
-from swmm_manhole.compiled import Floats, Record, Records, compiled, inlined
+from swmm_manhole.compiled import Floats, Record, Records, inlined, subroutine
 from swmm_manhole.engines.diffusive.edges import add_to_system, level_slope, set_law
 from swmm_manhole.engines.diffusive.pumps import pump_flow, restrain
 from swmm_manhole.engines.diffusive.regulators import LEAST_FALL, discharge
@@ -16,7 +16,7 @@ def is_pump(structure: Record) -> bool:
     return structure.kind <= Kind.VARIABLE_SPEED_PUMP
 
 
-@compiled
+@subroutine
 def add_structures(
     system: System, structures: Records, edges: Records, table: Records, curves: Floats, heads: Floats
 ) -> None:
@@ -33,7 +33,7 @@ def add_structures(
         add_to_system(system, edge)
 
 
-@compiled
+@subroutine
 def restrain_pumps(
     structures: Records, edges: Records, curves: Floats, heads: Floats, changes: Floats
 ) -> int:

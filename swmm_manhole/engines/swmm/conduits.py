@@ -5,7 +5,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from swmm_manhole.compiled import Floats, Record, Records, compiled, inlined, record_type, records
+from swmm_manhole.compiled import (
+    Floats,
+    Record,
+    Records,
+    compiled,
+    inlined,
+    record_type,
+    records,
+)
 from swmm_manhole.engines.coupling import bounded_recovery, fixed_resistance
 from swmm_manhole.engines.swmm.library import INLET_LOSS, OUTLET_LOSS
 from swmm_manhole.network.model import Network
@@ -46,7 +54,7 @@ def slot_factors(network: Network, heads: Floats) -> Floats:
     factors = np.ones((len(network.links), 2))
     indices = [index for index, link in enumerate(network.links) if link.is_channel and network.options.slot]
     for conduit in conduit_records(network, indices, [False] * len(indices)):
-        factors[conduit["link"]] = _slot_factors(conduit, heads)
+        factors[conduit["link"]] = end_factors(conduit, heads)
     return factors
 
 
@@ -58,7 +66,7 @@ def list_changes(conduits: Records, coefficients: Floats, heads: Floats, changes
         conduit = conduits[index]
         entry, exit_ = coefficients[conduit.link, 0], coefficients[conduit.link, 1]
         if conduit.slot_scale > 0.0 and (entry != 0.0 or exit_ != 0.0):
-            entry_factor, exit_factor = _slot_factors(conduit, heads)
+            entry_factor, exit_factor = end_factors(conduit, heads)
             entry, exit_ = entry * entry_factor, exit_ * exit_factor
         entry, exit_ = bounded_recovery(entry, exit_, conduit.resistance)
         if _moved(conduit.entry, entry):
@@ -83,7 +91,7 @@ def _note(change: Record, conduit: Record, at_inlet: bool, value: float) -> None
 
 
 @inlined
-def _slot_factors(conduit: Record, heads: Floats) -> tuple[float, float]:
+def end_factors(conduit: Record, heads: Floats) -> tuple[float, float]:
     """SWMM takes the loss as K Q² / (2 g a_end a_middle), and both areas include the slot."""
     first = max(heads[conduit.first_node] - conduit.first_invert, 0.0)
     second = max(heads[conduit.second_node] - conduit.second_invert, 0.0)
