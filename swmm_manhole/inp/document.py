@@ -105,6 +105,10 @@ class Document:
         text, encoding = decode(content, source)
         return cls(source, split_lines(text, source), encoding)
 
+    def __reduce__(self) -> tuple[type["Document"], tuple[str, Sequence[str], Encoding]]:
+        """A worker gets the lines alone: rows take longer to send than to split again."""
+        return Document, (self.source, self.lines, self.encoding)
+
     def to_bytes(self) -> bytes:
         return self.encoding.encode("".join(self.lines))
 
