@@ -10,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from pyswmm import Links
+from swmm.toolkit import solver
 
 import swmm_manhole
 from tests.sketch import tee
@@ -165,3 +166,22 @@ def test_a_conversion_without_an_inflow_series_says_so(tmp_path):
     assert (
         converted.warnings[0] == "Missing: lost.dat. The flow split is estimated without those time series."
     )
+
+
+def test_keeping_swmms_scratch_files_out_of_the_working_folder_changes_no_result(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    sketch = (
+        project(tmp_path)
+        .add("HYDROGRAPHS", "seepage gauge")
+        .add("HYDROGRAPHS", "seepage ALL SHORT 0.3 0.2 2")
+    )
+    model = (
+        sketch.add("RDII", "M seepage 1")
+        .add("REPORT", "NODES ALL")
+        .add("REPORT", "LINKS ALL")
+        .write(tmp_path)
+    )
+    solver.swmm_run(str(model), "plain.rpt", "plain.out")
+    result = swmm_manhole.run(model, losses="original")
+    assert outflow(result) > 1.01 * TOTAL
+    assert (result.folder / "results.out").read_bytes() == Path("plain.out").read_bytes()

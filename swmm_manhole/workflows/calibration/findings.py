@@ -50,10 +50,8 @@ def parameter_warnings(table: pd.DataFrame, estimate: Estimate) -> list[str]:
     grouped = {number for group in estimate.alike for number in group}
     vague = [table["parameter"][n] for n in np.flatnonzero(~table["determined"]) if n not in grouped]
     bounded = [table["parameter"][n] for n in np.flatnonzero(table["at_bound"])]
-    warnings = [
-        f"The gauges cannot tell apart {' | '.join(names[n] for n in group)}: only their joint effect shows."
-        for group in estimate.alike
-    ]
+    groups = ", nor ".join(" | ".join(names[n] for n in group) for group in estimate.alike)
+    warnings = [f"The gauges cannot tell apart {groups}: only their joint effect shows."] if groups else []
     if vague:
         warnings.append(f"The gauges leave more than 5% of doubt about {name_some(vague, 12)}.")
     if bounded:
