@@ -13,7 +13,6 @@ from swmm_manhole.cli import options
 from swmm_manhole.errors import InputError, ManholeError
 from swmm_manhole.version import __version__
 from swmm_manhole.words import FORMS
-from swmm_manhole.workflows.isolation import warm_up
 
 _BAD_INPUT, _FAILED, _INTERRUPTED = 2, 1, 130
 
@@ -40,6 +39,13 @@ class _Commands(click.Group):
             ctx.exit(_INTERRUPTED)
 
 
+def _start_a_worker() -> None:
+    """Before a command's own imports, so that the worker's run beside them."""
+    from swmm_manhole.workflows.isolation import warm_up
+
+    warm_up()
+
+
 def _cause(error: Exception) -> str:
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
@@ -58,7 +64,7 @@ def main() -> None:
 @options.output("DIR", "The folder to write. [default: swmm-manhole-demo]", required=False)
 def demo(**arguments: Any) -> None:
     """Compare, on the bundled Öresund sewer."""
-    warm_up()
+    _start_a_worker()
     from swmm_manhole.cli import console, printing
     from swmm_manhole.workflows import examples
 
@@ -112,7 +118,7 @@ def convert(**arguments: Any) -> None:
 @options.simulation
 def run(**arguments: Any) -> None:
     """Simulate the model with manhole losses."""
-    warm_up()
+    _start_a_worker()
     from swmm_manhole.cli import console, printing
     from swmm_manhole.workflows import run
 
@@ -129,7 +135,7 @@ def run(**arguments: Any) -> None:
 @options.simulation
 def compare(**arguments: Any) -> None:
     """Show what manhole losses change, with a second engine's opinion."""
-    warm_up()
+    _start_a_worker()
     from swmm_manhole.cli import console, printing
     from swmm_manhole.workflows import compare
 

@@ -6,16 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swmm_manhole.compiled import (
-    Floats,
-    Record,
-    Records,
-    compiled,
-    inlined,
-    record_type,
-    records,
-    spliced,
-)
+from swmm_manhole.compiled import Floats, Record, Records, compiled, inlined, record_type, records, spliced
 from swmm_manhole.losses import rule
 from swmm_manhole.losses.basics import GRAVITY
 from swmm_manhole.network.coefficients import kernel_records

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from swmm_manhole.inp.document import Document, tokenize
 from swmm_manhole.inp.model import Model
-from swmm_manhole.inp.references import Reference, is_file
+from swmm_manhole.inp.references import file_references, is_file
 from swmm_manhole.inp.text import MOST_BYTES, decode, split_lines
 from swmm_manhole.network.model import name_key
 
@@ -24,17 +24,20 @@ def swmm_can_open(path: Path) -> bool:
     )
 
 
-def reachable(model: Model, reference: Reference, scratch: Path, codec: str) -> str:
-    """The name under which SWMM can read an input. A bare one lies in `scratch`, beside the working copy."""
-    path = model.files[reference.name]
-    stand_in = scratch / f"swmm-manhole-input-{list(model.files).index(reference.name)}"
-    if is_file(path) and not stand_in.exists():
-        content = path.read_bytes() if reference.is_text and path.stat().st_size <= MOST_BYTES else b""
-        if not _is_plain(content):
-            stand_in.write_bytes(_made_plain(content, str(path), model.document, codec))
-        elif not swmm_can_open(path):
-            shutil.copyfile(path, stand_in)
-    return str(path) if swmm_can_open(path) and not stand_in.exists() else stand_in.name
+def reachable_names(model: Model, scratch: Path, codec: str) -> dict[int, str]:
+    """By line, the name under which SWMM can read each input. A bare one lies in `scratch`."""
+    read = [reference for reference in file_references(model.document) if not reference.saved]
+    texts, names = {reference.name for reference in read if reference.is_text}, {}
+    for number, (name, path) in enumerate(model.files.items()):  # once each: many gauges may share a file
+        stand_in = scratch / f"swmm-manhole-input-{number}"
+        if is_file(path):
+            content = path.read_bytes() if name in texts and path.stat().st_size <= MOST_BYTES else b""
+            if not _is_plain(content):
+                stand_in.write_bytes(_made_plain(content, str(path), model.document, codec))
+            elif not swmm_can_open(path):
+                shutil.copyfile(path, stand_in)
+        names[name] = str(path) if swmm_can_open(path) and not stand_in.exists() else stand_in.name
+    return {reference.row.line: names[reference.name] for reference in read}
 
 
 def with_own_names(message: str, model: Model) -> str:
@@ -53,14 +56,13 @@ def _made_plain(content: bytes, source: str, document: Document, codec: str) -> 
     So a file that shares a word with the model is in the model's code page, whatever its own text suggests.
     """
     text, encoding = decode(content, source)
-    as_in_model = content.removeprefix(encoding.mark).decode(
-        document.encoding.engine_codec, "surrogateescape"
-    )
     errors = "replace"  # what the model's code page lacks is in none of its names
-    if not encoding.codec.startswith("utf-16") and _foreign_words(as_in_model.split("\n")) & _foreign_words(
-        document.lines
-    ):
-        text, errors = as_in_model.removesuffix(encoding.tail), "surrogateescape"
+    if not encoding.codec.startswith("utf-16"):
+        as_in_model = content.removeprefix(encoding.mark).decode(
+            document.encoding.engine_codec, "surrogateescape"
+        )
+        if _foreign_words(as_in_model.split("\n")) & _foreign_words(document.lines):
+            text, errors = as_in_model.removesuffix(encoding.tail), "surrogateescape"
     return "".join(line.rstrip("\r\n") + "\n" for line in split_lines(text, source)).encode(codec, errors)
 
 

@@ -14,7 +14,7 @@ from swmm_manhole.inp.document import Document, with_tokens
 from swmm_manhole.inp.loss_rows import loss_row
 from swmm_manhole.inp.model import Model
 from swmm_manhole.inp.references import as_written, file_references
-from swmm_manhole.inp.stand_ins import reachable
+from swmm_manhole.inp.stand_ins import reachable_names
 from swmm_manhole.network.model import EndLosses, Network, name_key
 
 COPY_FILE = "model.inp"
@@ -48,17 +48,19 @@ def write_working_copy(
     """
     document = model.document
     codec = codec or document.encoding.engine_codec
-    names = {
-        reference.row.line: reachable(model, reference, scratch, codec)
-        for reference in file_references(document)
-        if not reference.saved
-    }
-    lines = copy_lines(model, network, seeded, appended, codec, {**names, **(saves or {})})
+    names = {**reachable_names(model, scratch, codec), **(saves or {})}
+    lines = copy_lines(model, network, seeded, appended, codec, names)
     _put_links_first(document, lines)
-    named = {kind for kind in _SCRATCH_FILES for row in document.rows("FILE") if _is_kept(row.tokens, kind)}
+    kept = [
+        row
+        for row in document.rows("FILE")
+        if len(row.tokens) > 2 and (row.says(0, "USE") or row.says(0, "SAVE"))
+    ]
+    lines.append("[FILES]")
     lines += [
-        "[FILES]",
-        *(f"SAVE {kind} {name}" for kind, name in _SCRATCH_FILES.items() if kind not in named),
+        f"SAVE {kind} {name}"
+        for kind, name in _SCRATCH_FILES.items()
+        if not any(row.says(1, kind) for row in kept)
     ]
     encoded = (line.encode(codec, "surrogateescape") for line in lines)
     (scratch / COPY_FILE).write_bytes(b"\n".join([*map(_shortened, encoded), b""]))
@@ -100,14 +102,6 @@ def copy_lines(
     for name, rows in sections.items():
         lines += [f"[{name}]", *rows]
     return lines
-
-
-def _is_kept(tokens: list[str], kind: str) -> bool:
-    return (
-        len(tokens) > 2
-        and tokens[0].upper().startswith(("USE", "SAVE"))
-        and tokens[1].upper().startswith(kind)
-    )
 
 
 def _put_links_first(document: Document, lines: list[str]) -> None:

@@ -5,15 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from swmm_manhole.compiled import (
-    Floats,
-    Record,
-    Records,
-    inlined,
-    record_type,
-    records,
-    subroutine,
-)
+from swmm_manhole.compiled import Floats, Record, Records, inlined, record_type, records, subroutine
 from swmm_manhole.engines.diffusive.grid import Grid
 from swmm_manhole.engines.diffusive.points import ponded, storage
 from swmm_manhole.engines.diffusive.reaches import JOINED

@@ -11,14 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swmm_manhole.compiled import (
-    Floats,
-    Indices,
-    Records,
-    record_type,
-    records,
-    subroutine,
-)
+from swmm_manhole.compiled import Floats, Indices, Records, record_type, records, subroutine
 
 _PIVOT = record_type(integers="point last_pair last_fill")
 _FILL = record_type(integers="lower upper target")
