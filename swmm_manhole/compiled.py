@@ -1,9 +1,7 @@
 """How functions are compiled with numba, and where the machine code is cached."""
 
 import functools
-import hashlib
 import os
-import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,6 +15,7 @@ import platformdirs
 from numpy.typing import NDArray
 
 from swmm_manhole.notices import say_once
+from swmm_manhole.version import code_digest
 
 Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.int32]
@@ -27,9 +26,10 @@ Records: TypeAlias = Any
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _INTERPRETING = ContextVar("interpreting", default=False)
-_PACKAGE = Path(__file__).parent
-_IMPORT = re.compile(rb"^from swmm_manhole\.([\w.]+) import (.*)", re.MULTILINE)
-_IMPORT_BY_NAME = re.compile(rb'import_module\(f"swmm_manhole\.([\w.]+)\.\{')
+ABOVE_THE_ENGINES = ("execution", "runs", "report", "analysis", "workflows", "cli")
+"""The parts that hold no compiled code, and that import-linter keeps out of the reach of any."""
+ENGINE_CODE = code_digest(ABOVE_THE_ENGINES)
+"""Taken now, lest an upgrade under a running program give the old code the new one's name."""
 
 
 def compiled(function: _Function) -> _Function:
@@ -135,7 +135,8 @@ class _Compiled:
         )
         configured = numba.config.CACHE_DIR
         root = Path(configured) if configured else cache_folder() / "compiled"
-        numba.config.CACHE_DIR = str(root / _fingerprint(Path(self.py_func.__code__.co_filename)))
+        # numba watches only a function's own file, and not those of the functions and constants it uses.
+        numba.config.CACHE_DIR = str(root / ENGINE_CODE)
         try:
             return jit(self.py_func, cache=True)
         except RuntimeError:  # numba found no folder that it may write to
@@ -162,23 +163,3 @@ def _numba() -> ModuleType:
 
     event.register("numba:compile", CompileNotice())
     return numba
-
-
-@functools.cache
-def _fingerprint(source: Path) -> str:
-    """A digest of a module and of the package's modules that it imports.
-
-    numba watches only a function's own file, so after an upgrade it would keep running the old machine
-    code of a formula that lives in another file.
-    """
-    text = source.read_bytes()
-    digest = hashlib.sha256(text)
-    for module, names in _IMPORT.findall(text):
-        base = _PACKAGE.joinpath(*module.decode().split("."))
-        for path in (base.with_suffix(".py"), *(base / f"{n.strip()}.py" for n in names.decode().split(","))):
-            if path.is_file():
-                digest.update(_fingerprint(path).encode())
-    for folder in _IMPORT_BY_NAME.findall(text):
-        for path in sorted(_PACKAGE.joinpath(*folder.decode().split(".")).glob("*.py")):
-            digest.update(_fingerprint(path).encode())
-    return digest.hexdigest()[:16]

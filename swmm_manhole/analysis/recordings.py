@@ -7,6 +7,7 @@ from pathlib import Path
 
 from swmm.toolkit import solver
 
+from swmm_manhole.compiled import ENGINE_CODE
 from swmm_manhole.engines.study import Study
 from swmm_manhole.execution.cache import cached_file
 from swmm_manhole.inp.controls import read_rules
@@ -16,13 +17,11 @@ from swmm_manhole.inp.hydrology import hydrology_alone, needs_routing
 from swmm_manhole.inp.model import Model
 from swmm_manhole.inp.references import file_references, is_file
 
-_FORMAT = 3
-
 
 def recording(study: Study) -> AbstractContextManager[Path]:
     """The file of this model's forcing. If it does not exist, the block writes it, and it is then kept."""
     model, digest = study.model, hashlib.sha256()
-    digest.update(repr((_FORMAT, solver.swmm_version_info(), read_rules(model).gauges)).encode())
+    digest.update(repr((ENGINE_CODE, solver.swmm_version_info(), read_rules(model).gauges)).encode())
     if needs_routing(model):
         network = study.network
     else:

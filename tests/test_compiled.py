@@ -1,0 +1,62 @@
+"""Machine code is kept between runs, and never outlives the source that it was made from."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import swmm_manhole
+from swmm_manhole import version
+from swmm_manhole.compiled import ABOVE_THE_ENGINES
+
+PACKAGE = Path(swmm_manhole.__file__).parent
+
+
+@pytest.fixture
+def copy(tmp_path):
+    return shutil.copytree(PACKAGE, tmp_path / PACKAGE.name, ignore=shutil.ignore_patterns("__pycache__"))
+
+
+def test_a_change_in_any_file_that_compiled_code_can_reach_is_noticed(copy, monkeypatch):
+    monkeypatch.setattr(version, "_PACKAGE", copy)
+    files = [path for kind in ("py", "csv") for path in copy.rglob(f"*.{kind}")]
+    reachable = [path for path in files if path.relative_to(copy).parts[0] not in ABOVE_THE_ENGINES]
+    digests = set()
+    for path in reachable:
+        path.write_bytes(path.read_bytes() + b"\n")
+        digests.add(version.code_digest.__wrapped__(ABOVE_THE_ENGINES))
+    assert len(digests) == len(reachable) > 100
+
+
+def test_the_parts_that_are_left_out_are_beyond_the_reach_of_compiled_code():
+    project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text("utf-8"))
+    layers = project["tool"]["importlinter"]["contracts"][0]["layers"]
+    assert set(layers[: layers.index("engines")]) <= set(ABOVE_THE_ENGINES)
+    sources = [
+        path.read_text("utf-8") for part in ABOVE_THE_ENGINES for path in (PACKAGE / part).rglob("*.py")
+    ]
+    assert not re.findall(r"@(?:compiled|inlined|subroutine|spliced)\b", "".join(sources))
+
+
+def test_a_constant_behind_a_packages_init_is_compiled_again(copy):
+    room = copy / "engines" / "room"
+    room.mkdir()
+    (room / "__init__.py").write_text("from .hidden import VALUE")
+    (copy / "engines" / "user.py").write_text(
+        "from swmm_manhole.compiled import compiled\nfrom swmm_manhole.engines.room import VALUE\n"
+        "@compiled\ndef value(): return VALUE"
+    )
+
+    def run(value):
+        (room / "hidden.py").write_text(f"VALUE = {value}")
+        command = [sys.executable, "-B", "-c", "from swmm_manhole.engines.user import value; print(value())"]
+        environment = os.environ | {"SWMM_MANHOLE_CACHE": str(copy.parent / "cache")}
+        done = subprocess.run(command, cwd=copy.parent, env=environment, capture_output=True, text=True)
+        return done.stdout.strip(), "Compiling" in done.stderr
+
+    assert [run(value) for value in (1, 1, 2)] == [("1", True), ("1", False), ("2", True)]
