@@ -1,8 +1,11 @@
 """What earlier versions wrote still opens whole. The files in data/stored are never regenerated."""
 
+import base64
+import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -50,15 +53,37 @@ def test_a_table_and_a_calibration_from_a_model_in_a_chinese_code_page_are_read(
     assert result.summary["settings"]["manholes_listed"] == 3
 
 
-def test_a_calibration_resumes(tmp_path):
-    shutil.copy(STORED / "trials.jsonl", tmp_path)
-    result = swmm_manhole.calibrate(
-        STORED / "model.inp",
-        tmp_path,
-        observed=STORED / "gauges.csv",
-        fit="roughness:side",
-        existing="add",
-        workers=1,
-    )
-    assert result.summary["resumed_trials"] == (STORED / "trials.jsonl").read_text().count("\n")
+def calibrated(folder, log=None):
+    folder.mkdir(exist_ok=True)
+    if log:
+        (folder / "trials.jsonl").write_text(log)
+    arguments = {"observed": STORED / "gauges.csv", "fit": "roughness:side", "existing": "add"}
+    return swmm_manhole.calibrate(STORED / "model.inp", folder, workers=1, force=not log, **arguments)
+
+
+def test_a_calibration_resumes_from_its_best_trial(tmp_path):
+    old = (STORED / "trials.jsonl").read_text()
+    result = calibrated(tmp_path, old)
+    assert result.summary["resumed_trials"] == result.summary["outdated_trials"] == old.count("\n")
     assert result.parameters["value"][0] == pytest.approx(0.0195, rel=0.01)
+    assert any("only gave the search its starting point" in warning for warning in result.warnings)
+    new = (tmp_path / "trials.jsonl").read_text()
+    assert new.startswith(old)
+    first, second = (json.loads(line)["logarithms"] for line in new.removeprefix(old).split("\n")[1:3])
+    assert (first, second) == ([0.0], [pytest.approx(np.log(0.0195 / 0.013), abs=0.02)])
+
+    again = calibrated(tmp_path)
+    assert again.summary["resumed_trials"] == again.summary["trials"] == result.summary["trials"]
+    pd.testing.assert_frame_equal(again.parameters, result.parameters)
+
+
+def test_nothing_is_scored_from_another_releases_trials(tmp_path):
+    """As if its physics had given levels 0.3 m higher."""
+    header, *lines = (STORED / "trials.jsonl").read_text().split("\n")
+    trials = [json.loads(line) for line in lines]
+    for trial in trials:
+        higher = np.frombuffer(base64.b64decode(trial["values"]), "<f8") + 0.3
+        trial["values"] = base64.b64encode(higher.tobytes()).decode()
+    result = calibrated(tmp_path, "\n".join([header, *map(json.dumps, trials)]))
+    assert result.parameters["value"][0] == pytest.approx(0.0195, rel=0.01)
+    assert not any("datum" in warning for warning in result.warnings)

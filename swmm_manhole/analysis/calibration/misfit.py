@@ -47,6 +47,19 @@ class Misfit:
         self._site_of = np.array([labels.index(label) for label in labels])
         self.forget_noise()
 
+    def starting_point(self) -> Floats:
+        """The model as it stands, or the best of the outdated trials if that is better when run again."""
+        as_it_stands = np.zeros(len(self.bounds))
+        errors = {
+            point: error
+            for point, values in self._trials.outdated.items()
+            if values.shape == self._observed.shape and np.isfinite(error := self.error(values))
+        }
+        if not errors:
+            return as_it_stands
+        points = [as_it_stands, np.clip(min(errors, key=errors.__getitem__), *self.bounds.T)]
+        return points[self.costs(points).argmin()]
+
     def fit(
         self, start: Floats, steps: Sequence[float], iterations: int, free: Sequence[int] | None = None
     ) -> tuple[Floats, bool]:

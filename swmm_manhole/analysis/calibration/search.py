@@ -38,7 +38,7 @@ class Estimate(NamedTuple):
 
 def search(misfit: Misfit, neighbours: Sequence[Mapping[int, float]], seed: int | None) -> Estimate:
     """With a seed, a global search comes first."""
-    point = np.zeros(len(neighbours)) if seed is None else _search_globally(misfit, seed)
+    point = misfit.starting_point() if seed is None else _search_globally(misfit, seed)
     # Long steps find the valley without being caught in its ripples. Each fit also shows how well the
     # gauges can be matched, and the next one weighs them by that.
     point, converged = _refine(misfit, misfit.fit(point, (_LONG_STEP,), _MOST_ITERATIONS)[0])
@@ -101,7 +101,7 @@ def _search_globally(misfit: Misfit, seed: int) -> Floats:
         maxiter=_GENERATIONS,
         popsize=5,
         rng=seed,
-        x0=np.zeros(len(misfit.bounds)),
+        x0=misfit.starting_point(),
         polish=False,
         vectorized=True,
         updating="deferred",

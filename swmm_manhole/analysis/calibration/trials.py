@@ -26,6 +26,7 @@ from swmm_manhole.inp.engine_copy import copy_lines
 from swmm_manhole.phrases import counted
 from swmm_manhole.results.scores import at_gauges
 from swmm_manhole.tables.gauges.gauge import Gauge
+from swmm_manhole.version import code_digest
 
 LOG_FILE = "trials.jsonl"
 _FORMAT = 1
@@ -105,11 +106,15 @@ def _header(problem: str) -> str:
 
 
 class TrialLog:
-    """A line of JSON for the format and the problem's fingerprint, and then one for each finished trial."""
+    """A line of JSON for the format and the problem's fingerprint, and then one for each finished trial.
+
+    A trial names the code that ran it. Other code may have had other physics, so its trials are outdated.
+    """
 
     def __init__(self, path: Path, problem: str, force: bool) -> None:
         self._path, self._header = path, _header(problem)
         self.finished: dict[tuple[float, ...], Floats] = {}
+        self.outdated: dict[tuple[float, ...], Floats] = {}
         header, *lines = path.read_text("ascii", "replace").split("\n") if path.is_file() else [""]
         self._begun = header == self._header
         if not self._header.startswith(header) and not force:
@@ -119,9 +124,9 @@ class TrialLog:
         for line in lines if self._begun else ():
             try:
                 trial = json.loads(line)
-                self.finished[tuple(trial["logarithms"])] = np.frombuffer(
-                    base64.b64decode(trial["values"]), "<f8"
-                )
+                point, values = tuple(trial["logarithms"]), base64.b64decode(trial["values"])
+                trials = self.finished if trial.get("code") == code_digest() else self.outdated
+                trials[point] = np.frombuffer(values, "<f8")
             except (ValueError, KeyError, TypeError):
                 continue  # cut off by the interruption
 
@@ -131,6 +136,7 @@ class TrialLog:
         trial = {
             "logarithms": logarithms,
             "values": base64.b64encode(values.astype("<f8").tobytes()).decode(),
+            "code": code_digest(),
         }
         with self._path.open("a" if self._begun else "w", encoding="ascii") as file:
             file.write(("" if self._begun else self._header) + "\n" + json.dumps(trial))
@@ -142,7 +148,8 @@ class Trials:
         self, executor: Executor, log: TrialLog, timeout: float | None, progress: Reporter | None
     ) -> None:
         self._executor, self._log, self._timeout, self._progress = executor, log, timeout, progress
-        self.resumed, self.run = len(log.finished), 0
+        self.outdated = log.outdated
+        self.resumed, self.run = len(log.finished) + len(log.outdated), 0
         self.failures: list[str] = []
 
     def first(self, size: int) -> Floats:
@@ -177,10 +184,17 @@ class Trials:
         return {
             "trials": self.resumed + self.run,
             "resumed_trials": self.resumed,
+            "outdated_trials": len(self.outdated),
             "failed_trials": len(self.failures),
         }
 
     def notes(self) -> list[str]:
-        return [
-            f"{counted(len(self.failures), 'trial')} failed. The last: {last}" for last in self.failures[-1:]
-        ]
+        notes = []
+        if self.outdated:
+            notes.append(
+                f"{LOG_FILE} holds {counted(len(self.outdated), 'trial')} from another version of "
+                "swmm-manhole. They only gave the search its starting point: every score is from new runs."
+            )
+        if self.failures:
+            notes.append(f"{counted(len(self.failures), 'trial')} failed. The last: {self.failures[-1]}")
+        return notes
