@@ -16,4 +16,4 @@ def name_all(names: Iterable[str]) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}" + "s" * (count != 1)
+    return f"{count} {noun}" + ("s" if count != 1 else "")

@@ -71,7 +71,8 @@ def cost(models: Sequence[Model]) -> bool:
             plain = python_process("-c", PLAIN, model.path, *files).seconds
             command = ("-m", "swmm_manhole", "check", model.path, "--workers", 2, "-o", folder, "--force")
             usual, larger = python_process(*command), python_process(*command, "--members", 96)
-            ratios += [usual.seconds / plain] * (plain >= 30.0)
+            if plain >= 30.0:
+                ratios.append(usual.seconds / plain)
             sizes = (f"{run.megabytes:.0f}" for run in (usual, larger))
             row(
                 model.path.stem,

@@ -71,7 +71,8 @@ def dynamic_losses(models: Sequence[Model], method: str, repeats: int) -> bool:
         plain, run = min(plains), min(runs, key=lambda summary: summary["routing_seconds"])
         whole = run["routing_seconds"] / plain.seconds
         per_step = whole * plain.steps / run["steps"]
-        ratios += [per_step] * (_conduits(model) >= _LARGE)
+        if _conduits(model) >= _LARGE:
+            ratios.append(per_step)
         errors = (plain.continuity_error, run["continuity_error_percent"])
         growths.append(abs(errors[1]) - abs(errors[0]))
         row(

@@ -65,7 +65,8 @@ def null_test(models: Sequence[Model]) -> bool:
         largest = max(sizes["change"][table["verdict"] == "confirmed"], default=0.0)
         floods = int((table["flood_verdict"] == "confirmed").sum())
         row(model.path.stem, f"{sizes['change_dynamic'].max():.2f}", f"{largest:.3f}", str(floods))
-        failed += [model.path.stem] * (largest > _SMALL or floods > 0)
+        if largest > _SMALL or floods > 0:
+            failed.append(model.path.stem)
     return verdict(
         f"A change over 5 cm or a flood is confirmed on {', '.join(failed) or 'no model'}", "none", not failed
     )

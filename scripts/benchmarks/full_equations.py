@@ -36,7 +36,8 @@ def agreement(models: Sequence[Model]) -> bool:
         surcharged = np.any([nodes["surcharged"] for nodes in runs], axis=0)
         levels = np.array([nodes["peak_head"] for nodes in runs])
         between = peaks.between(levels.min(axis=0) - _NEAR, levels.max(axis=0) + _NEAR)[surcharged]
-        agreeing += [between.mean() >= 0.9] * bool(surcharged.any())
+        if surcharged.any():
+            agreeing.append(between.mean() >= 0.9)
         settled.append((finer.nodes["peak_head"] * model.units.length - peaks).abs() < _CONVERGED)
         slower.append(ours.summary["routing_seconds"] / diffusive.summary["routing_seconds"])
         errors.append(max(abs(run.summary["continuity_error_percent"]) for run in (ours, finer, diffusive)))

@@ -27,7 +27,7 @@ def start_a_worker(engine: str) -> None:
 def start_workers(workers: int | None) -> None:
     """The same for a batch of runs."""
     count = min(worker_count(workers), MOST_AT_ONCE)
-    warm_up([*_SWMM_MODULES, *["swmm_manhole.analysis.batch"] * (count > 1)], count)
+    warm_up([*_SWMM_MODULES, *(["swmm_manhole.analysis.batch"] if count > 1 else [])], count)
 
 
 def in_swmm(

@@ -95,7 +95,7 @@ def show_comparison(comparison: "Comparison") -> None:
         say()
     for state, column in findings.VERDICT_ON.items():
         sure, unsure = (findings.newly(table, column, verdict) for verdict in most)
-        doubt = f". Uncertain: {len(unsure)} ({name_some(unsure)})" * bool(unsure)
+        doubt = f". Uncertain: {len(unsure)} ({name_some(unsure)})" if unsure else ""
         say(f"Newly {state}: " + (f"{len(sure)} ({name_some(sure, 12)})" if sure else "none") + doubt)
     for sentence in findings.doubts(table, summary):
         say(sentence)
@@ -171,7 +171,8 @@ def _show_moved(moved: Sequence[Mapping[Any, Any]], unit: str) -> None:
     rows = []
     for row in moved:
         remarks = [f"newly {state}" for state, column in VERDICT_ON.items() if row[column] == CONFIRMED]
-        remarks += [row["doubt"]] * (row["verdict"] == UNCERTAIN)
+        if row["verdict"] == UNCERTAIN:
+            remarks.append(row["doubt"])
         levels = (f"{row[level]:.2f}" for level in ("rim", "best_peak_original", "best_peak_dynamic"))
         change = f"{row['change']:+.2f}" if row["verdict"] == CONFIRMED else UNCERTAIN
         rows.append(

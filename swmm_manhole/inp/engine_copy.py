@@ -115,7 +115,8 @@ def _put_links_first(document: Document, lines: list[str]) -> None:
         last = {row.key: row.line for row in document.rows(section)}
         for row in document.rows(section):
             if row.line < link_lines[row.key]:
-                moved += [header, lines[row.line]] * (row.line == last[row.key])
+                if row.line == last[row.key]:
+                    moved += [header, lines[row.line]]
                 lines[row.line] = ""
     lines[len(document.lines) : len(document.lines)] = moved
 

@@ -27,7 +27,8 @@ def split_long_rows(document: Document) -> Splitting:
         split += list(long)
         keys = set(long.values())
         rows = [row for row in document.rows(section) if row.key in keys]
-        found.appended.extend([header] * bool(rows))
+        if rows:
+            found.appended.append(header)
         for row in rows:
             found.blanked.append(row.line)
             name, *values = map(quoted, tokenize(document.lines[row.line]))

@@ -80,7 +80,9 @@ def unpatched(
         line = with_tokens(lines.get(row.line, document.lines[row.line]), own)
         tokens = [own.get(position, token) for position, token in enumerate(row.tokens)]
         lines[row.line] = "" if not replaced and says_nothing(tokens) and ";" not in line else line
-    edited = document.edited({n: [line] * bool(line) for n, line in lines.items()}) if lines else document
+    edited = (
+        document.edited({n: ([line] if line else []) for n, line in lines.items()}) if lines else document
+    )
     return Unpatched(edited, {mark.row.key for mark in marks if mark.row})
 
 
@@ -100,5 +102,5 @@ def _marks(document: Document, section: str) -> Iterator[_Mark]:
             yield _Mark(number, row, found[3], found[4], f";{remark}" if remark.strip() else "")
         elif number in rows and (found := _AT_THE_END.search(line)):
             remark = line[found.end() :]
-            start = "  ;" * bool(remark.strip() and not remark.lstrip().startswith(";"))
+            start = "  ;" if remark.strip() and not remark.lstrip().startswith(";") else ""
             yield _Mark(number, rows[number], found[1], found[2], line[: found.start()] + start + remark)

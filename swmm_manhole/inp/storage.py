@@ -51,7 +51,7 @@ def _areas(row: Row, shape: str, depths: Floats) -> Floats:
 
 def _extended(curve: Curve, top: float) -> Curve:
     """As SWMM reads a table: from no area at no depth, and onwards at its last slope if that rises."""
-    points = [(0.0, 0.0)] * (curve[0][0] > 0.0) + list(curve)
+    points = ([(0.0, 0.0)] if curve[0][0] > 0.0 else []) + list(curve)
     depth, area = points[-1]
     if depth >= top:
         return tuple(points)

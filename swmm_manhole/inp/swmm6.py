@@ -61,8 +61,10 @@ def downgrade(document: Document) -> Downgrade:
     joints = [row for name in _JOINTS for row in document.rows(name)]
     for row in joints:
         lines[row.line] = f"{quoted(row.tokens[0])} {row.text(1, 'invert')} 0 0 {_SEALED:g} 0\n"
-    lacking += ["virtual junctions (each is a sealed junction)"] * bool(joints)
-    lacking += ["inlet junctions (their inlets are left out)"] * bool(document.rows(_JOINTS[1]))
+    if joints:
+        lacking.append("virtual junctions (each is a sealed junction)")
+    if document.rows(_JOINTS[1]):
+        lacking.append("inlet junctions (their inlets are left out)")
     return Downgrade(lines, {row.key for row in joints}, _notes(idle, lacking))
 
 

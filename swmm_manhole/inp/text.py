@@ -84,7 +84,7 @@ def split_lines(text: str, source: str) -> list[str]:
         lines = _MIXED_LINE.findall(text)
     else:
         *ended, last = text.split("\n")
-        lines = [line + "\n" for line in ended] + [last] * bool(last)
+        lines = [line + "\n" for line in ended] + ([last] if last else [])
     if max(map(len, lines), default=0) > LONGEST_LINE:
         number = next(n for n, line in enumerate(lines, start=1) if len(line) > LONGEST_LINE)
         raise InputError.at(

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-FOOT = 0.3048
+from swmm_manhole.losses.basics import FOOT
+
 _GALLON = 3.785411784e-3
 _DAY = 86_400.0
 FLOWS = {

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from swmm_manhole.compiled import inlined
 from swmm_manhole.losses.choices import UNBENCHED, Benching
 
+FOOT = 0.3048
 GRAVITY = 9.80665
 SHARP_ENTRANCE = 0.5
 """Energy coefficient of a square-edged entrance from still water."""

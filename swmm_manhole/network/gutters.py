@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from swmm_manhole.compiled import Floats
+from swmm_manhole.losses.basics import FOOT
 
-FOOT = 0.3048
 _IZZARD = 0.56 * FOOT ** (1 / 3)
 _TRIALS = 10
 _SPREAD_TOLERANCE = 0.01 * FOOT

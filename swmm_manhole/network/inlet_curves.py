@@ -143,7 +143,7 @@ def _drop_in_sag(design: _Columns, depth: Floats) -> Floats:
 
 def _custom_curve(design: CustomDesign, usage: Usage) -> Curve:
     """As SWMM reads a table: from nothing at zero, and onwards at its last slope if that rises."""
-    xs, ys = np.array([(0.0, 0.0)] * (design.capture[0][0] > 0.0) + list(design.capture)).T
+    xs, ys = np.array(([(0.0, 0.0)] if design.capture[0][0] > 0.0 else []) + list(design.capture)).T
     last_slope = max((ys[-1] - ys[-2]) / (xs[-1] - xs[-2]), 0.0) if len(xs) > 1 else 0.0
 
     def capture(_: Indices, x: Floats) -> Floats:

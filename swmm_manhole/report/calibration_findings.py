@@ -54,13 +54,18 @@ def headline(scores: Scores, parameters: pd.DataFrame) -> tuple[list[str], list[
     for (storm, period), rows in fit.groupby(["storm", "period"], sort=False):
         before, after = (rows.loc[rows["variant"] == variant, "nse"] for variant in ("before", "after"))
         held, count = period == HELD_OUT, len(after)
-        where = f" in {'the held-out ' * held}{storm}" if several else " in the held-out window" * held
+        if several:
+            where = f" in the held-out {storm}" if held else f" in {storm}"
+        else:
+            where = " in the held-out window" if held else ""
         what = f"the lowest NSE of {count} gauges" if count > 1 else "the gauge's NSE"
         worse = after.mean() < before.mean() - _WORSE
-        verdict = " The fit made that worse" + ", so it may not hold for other storms" * held + "."
+        verdict = " The fit made that worse" + (", so it may not hold for other storms" if held else "") + "."
         change = f"from {before.min():.2f} to {after.min():.3f}"
-        sentences.append(f"Calibration takes {what}{where} {change}.{verdict * bool(worse)}")
-        figures += [(f"{before.median():.2f} → {after.median():.3f}", f"{'median ' * (count > 1)}NSE{where}")]
+        sentences.append(f"Calibration takes {what}{where} {change}.{verdict if worse else ''}")
+        figures += [
+            (f"{before.median():.2f} → {after.median():.3f}", f"{'median ' if count > 1 else ''}NSE{where}")
+        ]
     if len(card := scores.card[scores.card["variant"] == "after"]):
         checks = counted(len(card), "check")
         sentences.append(f"The fitted model meets {card['passes'].sum()} of the scorecard's {checks}.")

@@ -123,7 +123,10 @@ def of_calibration(
     doubts: list[str],
 ) -> Content:
     """The map and the long section are of the first model."""
-    title, units = f"Calibration of {_name(study)}" + " and others" * (len(gauged) > 1), study.model.units
+    title, units = (
+        f"Calibration of {_name(study)}" + (" and others" if len(gauged) > 1 else ""),
+        study.model.units,
+    )
     sentences, figures = calibration_findings.headline(scores, parameters)
     shown = {
         "Fit at the gauges": tables.before_and_after(scores.fit),

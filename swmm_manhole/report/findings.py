@@ -33,7 +33,7 @@ def level_finding(table: pd.DataFrame, summary: Mapping[str, Any]) -> str:
     if not count:
         return "No manhole gets a loss, so there is nothing to compare."
     manholes, confirmed = counted(count, "manhole"), table[table["verdict"] == CONFIRMED]
-    manholes += ", in place of the model's own," * summary["own_losses_replaced"]
+    manholes += ", in place of the model's own," if summary["own_losses_replaced"] else ""
     doubted = _reach(table).where(table["verdict"] == UNCERTAIN, 0.0).max()
     changes: list[str] = []
     for verb, sizes in {"raise": confirmed["change"], "lower": -confirmed["change"]}.items():
@@ -41,7 +41,9 @@ def level_finding(table: pd.DataFrame, summary: Mapping[str, Any]) -> str:
             what, node = "others" if changes else "peak levels", confirmed["node"].iloc[sizes.argmax()]
             changes.append(f"{verb} {what} by up to {sizes.max():.2f} {unit} (node {node})")
     if changes:
-        larger = " Larger changes could not be confirmed." * bool(doubted > confirmed["change"].abs().max())
+        larger = (
+            " Larger changes could not be confirmed." if doubted > confirmed["change"].abs().max() else ""
+        )
         return f"Losses at {manholes} {', and '.join(changes)}.{larger}"
     most = max(doubted, table["change"].abs().max())
     if most > _in_units(SMALL, summary) or table["flood_verdict"].isin([CONFIRMED, UNCERTAIN]).any():
@@ -65,8 +67,8 @@ def doubts(table: pd.DataFrame, summary: Mapping[str, Any]) -> list[str]:
         count = counted(len(uncertain), "node")
         sentences.append(f"The change is uncertain at {count}{size}. {_estimates(widest, summary)}")
     numerical, floods = table[table["verdict"] == NUMERICAL], int((table["flood_verdict"] == NUMERICAL).sum())
-    errors = [f"a change at {counted(len(numerical), 'node')}"] * bool(len(numerical))
-    if errors := errors + [counted(floods, "new flood")] * bool(floods):
+    errors = [f"a change at {counted(len(numerical), 'node')}"] if len(numerical) else []
+    if errors := errors + ([counted(floods, "new flood")] if floods else []):
         sentences.append(
             f"At the model's own step SWMM also shows {' and '.join(errors)}: "
             "that is numerical error, and goes at a shorter step."
@@ -119,7 +121,7 @@ def oscillation_note(nodes: pd.DataFrame) -> list[str]:
 def _flood_finding(table: pd.DataFrame) -> str:
     sure, unsure = (newly(table, "flood_verdict", verdict) for verdict in (CONFIRMED, UNCERTAIN))
     if sure:
-        more = f" It is uncertain whether they flood {len(unsure)} more." * bool(unsure)
+        more = f" It is uncertain whether they flood {len(unsure)} more." if unsure else ""
         return f"The losses newly flood {counted(len(sure), 'node')}: {name_some(sure, 8)}.{more}"
     if unsure:
         return (
@@ -132,11 +134,11 @@ def _basis(confirmed: pd.DataFrame, summary: Mapping[str, Any]) -> list[str]:
     if not len(confirmed):
         return []
     count, falls = counted(len(confirmed), "node"), bool(confirmed["change"].iloc[0] < 0.0)
-    replaced = ", or where the model's own were larger" * summary["own_losses_replaced"]
+    replaced = ", or where the model's own were larger" if summary["own_losses_replaced"] else ""
     return [
         f"The change is confirmed at {count}, where two calculations agree.",
         _estimates(confirmed.iloc[0], summary),
-        *[f"A level falls where losses upstream hold water back{replaced}."] * falls,
+        *([f"A level falls where losses upstream hold water back{replaced}."] if falls else []),
     ]
 
 

@@ -40,7 +40,7 @@ def gauge_panels(gauged: Gauged, runs: Mapping[str, RunResult], main: str) -> It
                 )
             titles = _title(gauged, gauges[flow]), _title(gauged, gauges[level])
             charts.append(chart(data, *titles, _HEIGHT, showlegend=False))
-        yield Panel(storm.name + ", held out" * (storm.period == HELD_OUT), charts)
+        yield Panel(storm.name + (", held out" if storm.period == HELD_OUT else ""), charts)
 
 
 def _through_time(

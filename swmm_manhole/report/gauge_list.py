@@ -18,10 +18,9 @@ _GAP = 1.5
 def announce(gauged: Sequence[Gauged]) -> None:
     """Before any run, so that a misread file costs no wait."""
     for gauge in described(gauged):
-        unit = gauge["unit"] + f" (from {gauge['file_unit']})" * bool(gauge["file_unit"])
-        unit += ", assumed" * (not gauge["file_unit"]) + f", offset {gauge['offset']:+g}" * bool(
-            gauge["offset"]
-        )
+        unit = gauge["unit"] + (f" (from {gauge['file_unit']})" if gauge["file_unit"] else ", assumed")
+        if gauge["offset"]:
+            unit += f", offset {gauge['offset']:+g}"
         gaps = (
             f"{counted(gauge['gaps'], 'gap')} of {gauge['gap_minutes']:g} min" if gauge["gaps"] else "no gaps"
         )

@@ -26,7 +26,7 @@ def run_notes(
         calm = manholes["node"].isin(nodes["node"][~nodes["oscillates"]])
         loss = max(manholes["head_loss"][calm], default=0.0)
     if spikes.max() > max(loss, SMALL / units.length):
-        beside = f", which is more than any steady manhole loss ({loss:.2f} {unit})" * bool(loss >= 0.005)
+        beside = f", which is more than any steady manhole loss ({loss:.2f} {unit})" if loss >= 0.005 else ""
         notes.append(
             f"{NOISE}single steps stand up to {spikes.max():,.2f} {unit} above the peak level "
             f"(node {nodes['node'].iloc[spikes.argmax()]}){beside}. "
@@ -47,7 +47,9 @@ def gauge_notes(noisy: Sequence[tuple[Gauge, float, float, float]], units: Units
         return []
     gauge, noise, fitted, error = noisy[0]
     unit = model_unit(gauge.variable, units)
-    others = f" The same holds at {name_some(gauge.label for gauge, *_ in noisy[1:])}." * (len(noisy) > 1)
+    others = (
+        f" The same holds at {name_some(gauge.label for gauge, *_ in noisy[1:])}." if len(noisy) > 1 else ""
+    )
     return [
         f"{NOISE}{option} moves {gauge.label} by {noise:.2g} {unit} (RMS). The whole fit moved it by "
         f"{fitted:.2g} {unit}, and left an error of {error:.2g} {unit}.{others} "
@@ -71,6 +73,6 @@ def fit_notes(options: Options, left_out: int, *, distorted: bool) -> list[str]:
 
 def recheck_notice(stage: str, step: float, nodes: int, seconds: float) -> str:
     doubt = f"{counted(nodes, 'node')} in doubt" if nodes else "A large continuity error"
-    method = " with the other surcharge method" * (stage == "other_method")
+    method = " with the other surcharge method" if stage == "other_method" else ""
     wait = f"{seconds / 60:.0f} minutes" if seconds >= 90.0 else f"{round(seconds, -1):.0f} seconds"
     return f"{doubt}: rechecking at a step of {step:g} s{method}, for about {wait}. --no-recheck skips this."

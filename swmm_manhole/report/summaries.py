@@ -32,7 +32,9 @@ def run_summary(
     nodes: pd.DataFrame,
     manholes: pd.DataFrame | None,
 ) -> dict[str, Any]:
-    warnings = ["The file holds losses that convert wrote, and is run as it stands."] * study.as_converted
+    warnings = (
+        ["The file holds losses that convert wrote, and is run as it stands."] if study.as_converted else []
+    )
     warnings += study.model.notes() if losses == "original" else assumptions(study)
     warnings += outcome.warnings + oscillation_note(nodes)
     if engine == "swmm":

@@ -76,7 +76,7 @@ def scorecard(card: pd.DataFrame, variant: str) -> dict[str, pd.DataFrame]:
     for (check, low, high, unit), own in rows.groupby(["check", "low", "high", "unit"], sort=False):
         form = {"%": "+z.0f", "min": "+z.0f", "": "z.2f"}.get(str(unit), "+z.2f")
         texts = [
-            f"{value + 0.0:{form}}" + " fails" * (not passes)
+            f"{value + 0.0:{form}}" + (" fails" if not passes else "")
             for value, passes in zip(own["value"], own["passes"], strict=True)
         ]
         cells = dict(zip(own[keys].itertuples(index=False), texts, strict=True))
@@ -106,7 +106,7 @@ def parameters(table: pd.DataFrame) -> pd.DataFrame:
             if row.determined
             else "uncertain"
         )
-        return doubt + ", at a bound" * row.at_bound
+        return doubt + (", at a bound" if row.at_bound else "")
 
     columns = {
         "parameter": "Parameter",

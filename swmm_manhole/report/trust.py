@@ -31,7 +31,7 @@ def _troubles(trust: Mapping[str, Any], step: float, limit: str, unit: str) -> I
     if (found := trust["impossible_levels"])["nodes"]:
         yield f"At the model's step, water stands impossibly far above the ground at {_extent(found, unit)}."
     if (found := trust["oscillation"])["nodes"]:
-        names = "such as " * (found["nodes"] > 3) + name_some(found["worst"][:3])
+        names = ("such as " if found["nodes"] > 3 else "") + name_some(found["worst"][:3])
         where = f"{counted(found['nodes'], 'node')} ({names})"
         spikes = f" Single steps stand up to {found['largest']:,.2f} {unit} above the peak level."
         yield f"At the model's step, the level oscillates at {where}.{spikes * (found['largest'] >= 0.01)}"
@@ -83,8 +83,8 @@ def _cures(trust: Mapping[str, Any], limit: str) -> Iterator[str]:
             if off[1] > 2 * off[0] + 2 and not any(after.values()):
                 outcome += ", but takes the levels away from our solver's"
         moves = "; ".join(f"{name}: {a:,} → {b:,}" for name, (a, b) in counts.items() if a or b)
-        outcome += f" ({moves})" * bool(moves)
-        yield f"Tried{' with that' * bool(earlier)}: {rows}. {outcome}."
+        outcome += f" ({moves})" if moves else ""
+        yield f"Tried{' with that' if earlier else ''}: {rows}. {outcome}."
         if not any(after.values()):
             return
         health, before = tried, after
@@ -120,4 +120,4 @@ def _other_opinions(trust: Mapping[str, Any], limit: str, unit: str) -> Iterator
 
 def _extent(symptom: Mapping[str, Any], unit: str) -> str:
     size = f"{symptom['largest']:,.2f} {unit}, at node {symptom['worst'][0]}"
-    return f"{counted(symptom['nodes'], 'node')} ({'the most is ' * (symptom['nodes'] > 1)}{size})"
+    return f"{counted(symptom['nodes'], 'node')} ({'the most is ' if symptom['nodes'] > 1 else ''}{size})"

@@ -47,8 +47,9 @@ class Export:
 
     @property
     def notes(self) -> list[str]:
-        unplaced = "gpkg" in self.forms and not self.crs
-        return ["The GeoPackage has no coordinate system. Give the map's, as in --crs EPSG:25832."] * unplaced
+        if "gpkg" in self.forms and not self.crs:
+            return ["The GeoPackage has no coordinate system. Give the map's, as in --crs EPSG:25832."]
+        return []
 
     def write(
         self, tables: Mapping[str, pd.DataFrame], positions: Mapping[str, Point | None], folder: Path
@@ -82,7 +83,7 @@ def _write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
     book = Workbook(write_only=True)
     for name, table in tables.items():
         for part, first in enumerate(range(0, max(len(table), 1), _EXCEL_ROWS), start=1):
-            sheet = book.create_sheet(name + f" {part}" * (part > 1))
+            sheet = book.create_sheet(name + (f" {part}" if part > 1 else ""))
             sheet.freeze_panes = "A2"
             sheet.append(list(table.columns))
             for row in table.iloc[first : first + _EXCEL_ROWS].itertuples(index=False):

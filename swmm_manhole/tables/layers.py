@@ -35,7 +35,7 @@ def layers(path: Path) -> list[Sheet]:
         raise InputError(f"{path} is damaged, or is no {suffix} file")
     if path.stat().st_size > MOST_BYTES:
         raise InputError(f"{path} is larger than the limit of {MOST_BYTES // 10**6} MB")
-    source = "GeoJSON:" * ("json" in suffix) + str(path.absolute())
+    source = ("GeoJSON:" if "json" in suffix else "") + str(path.absolute())
     try:
         with warnings.catch_warnings(action="ignore"):
             names = [name for name, shape in pyogrio.list_layers(source) if "Line" not in (shape or "")]

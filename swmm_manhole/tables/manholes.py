@@ -201,7 +201,7 @@ def _account(
     ]
     headers = name_some((f"'{header}'" for header in best.table.header if header not in GEOMETRY), 8)
     nothing = f"It gives no value for any of them. Its columns are {headers}: see --column diameter=NAME."
-    layer = f" ({best.table.sheet.name})" * bool(best.table.sheet.name)
+    layer = f" ({best.table.sheet.name})" if best.table.sheet.name else ""
     return f"{name}{layer}: {counted(len(entries), 'node')} matched {how}, of {counted(rows, 'row')}. " + (
         f"Used: {'; '.join(given)}." if given else nothing
     )

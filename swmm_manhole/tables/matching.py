@@ -43,7 +43,8 @@ def by_name(names: Sequence[str], network: Network) -> Matches:
                 doubtful.append(listed)
                 continue
             nodes[row] = fitting[0]
-            guessed += [listed] * (name != f"{network.nodes[fitting[0]].name}.0")
+            if name != f"{network.nodes[fitting[0]].name}.0":
+                guessed.append(listed)
     notes = [f"Taken as names that a spreadsheet changed: {name_some(guessed)}."] if guessed else []
     if doubtful:
         notes.append(f"A spreadsheet may have written {name_some(doubtful)}. Format the names as text.")

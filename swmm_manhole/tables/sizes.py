@@ -86,5 +86,5 @@ def _implausible(size: Length, assumed: str, vast: bool) -> str:
         cause = f"a manhole of {size.value:g} {unit} is not plausible"
     if size.unit:
         return f"{cause}. Is it in {_NAMES[likely]}, and not in {_NAMES[unit]} as stated?"
-    advice = f"If it is in {_NAMES[likely]}, add --size-unit {likely}. " * (likely != unit)
+    advice = f"If it is in {_NAMES[likely]}, add --size-unit {likely}. " if likely != unit else ""
     return f"{cause}. {advice}A unit in the header or the cell settles it too."

@@ -31,7 +31,7 @@ def demo(
 ) -> Comparison:
     """`compare` on the surcharged Öresund sewer. By default it writes a new swmm-manhole-demo folder."""
     if output is None:
-        names = (Path("swmm-manhole-demo" + f"-{number}" * (number > 1)) for number in count(1))
+        names = (Path("swmm-manhole-demo" + (f"-{number}" if number > 1 else "")) for number in count(1))
         output = next(name for name in names if not name.exists())
     return compare(
         example_model(),

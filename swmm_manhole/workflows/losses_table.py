@@ -36,7 +36,7 @@ def losses_table(
     study = open_study(model, options)
     table = tabulate(study, None if node is None else [study.manhole(node)])
     form = Path(output or "").suffix.lower().removeprefix(".")
-    export = Export.checked([form] * (form in EXPORTS), crs, study.crs)
+    export = Export.checked(([form] if form in EXPORTS else []), crs, study.crs)
     table.attrs["warnings"] += export.notes
     if output is not None:
         with staged_file(Path(output), study.inputs, force) as path:

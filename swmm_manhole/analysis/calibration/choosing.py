@@ -57,7 +57,7 @@ def _chosen_parameters(problem: Problem, effort: Effort) -> tuple[list[str], str
     flows = sum(gauge.variable == "flow" for gauge in gauges)
     # Only a level beside a flow tells roughness from a wrong volume.
     rough = bool(candidates("roughness", study)) and (not kinds or 0 < flows < len(gauges))
-    tried = parse_parameters(kinds + ["roughness:all"] * rough, study)
+    tried = parse_parameters(kinds + (["roughness:all"] if rough else []), study)
     steps = np.diag([_ROUGHNESS_STEP if parameter.links else 2.0 * parameter.spread for parameter in tried])
     with (
         tempfile.TemporaryDirectory() as scratch,

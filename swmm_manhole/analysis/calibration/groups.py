@@ -44,7 +44,7 @@ def groups(text: str, study: Study, gauges: Sequence[Gauge]) -> Iterator[tuple[s
             raise InputError(f"{text}: the model has no {_noun(kind)} named {unknown[0]} {having}")
         found = {text: list(dict.fromkeys(map(name_key, names)))}
     if not any(found.values()):
-        raise InputError(f"{text} selects no {_noun(kind)}" + f": none has any {kind}" * (not known))
+        raise InputError(f"{text} selects no {_noun(kind)}" + (f": none has any {kind}" if not known else ""))
     yield from found.items()
 
 

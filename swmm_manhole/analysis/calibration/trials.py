@@ -80,7 +80,7 @@ def problem_fingerprint(
         parameters,
         readings,
     )
-    refined = f" {simulator.settings.refinement}" * (simulator.settings.refinement != 1.0)
+    refined = f" {simulator.settings.refinement}" if simulator.settings.refinement != 1.0 else ""
     grids = repr([m.grid for m in study.survey.active]) if study.survey.settings.coefficients else ""
     members = "".join(repr(p.members) for p in parameters if not p.links and p.members)
     return hashlib.sha256((repr(problem) + refined + grids + members).encode()).hexdigest()
@@ -157,7 +157,9 @@ class Trials:
         began = time.perf_counter()
         (values,) = self.evaluate([np.zeros(size)])
         if values is None:
-            advice = " To search in SWMM, add --search-engine swmm." * ("our solver" in self.failures[-1])
+            advice = (
+                " To search in SWMM, add --search-engine swmm." if "our solver" in self.failures[-1] else ""
+            )
             raise SimulationError(f"the model does not run as it stands: {self.failures[-1]}{advice}")
         seconds = time.perf_counter() - began if self.run else _LEAST_PATIENCE
         self._timeout = self._timeout or max(_LEAST_PATIENCE, _PATIENCE * seconds)

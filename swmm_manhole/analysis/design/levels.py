@@ -61,7 +61,7 @@ def _believed(swmm: Outcome | None, ours: Floats, rim: Floats) -> tuple[Floats, 
     impossible = are_impossible(peaks - rim, ours - rim, 1.0)
     count = counted(int(impossible.sum()), "node")
     note = f"The band leaves out SWMM at {count} with an impossible level. {advice}"
-    return np.where(impossible, np.nan, peaks), [note] * bool(impossible.any())
+    return np.where(impossible, np.nan, peaks), ([note] if impossible.any() else [])
 
 
 def _ceilings(network: Network) -> Floats:

@@ -50,5 +50,6 @@ def survey_table(storms: Sequence[pd.DataFrame]) -> pd.DataFrame:
         ["behind_depends", "narrows_by", "open"], ascending=False, kind="stable"
     )
     unused = [name for name in ("method", "kind") if name in table and not table[name].any()]
-    unused += ["eccentricity"] * bool("eccentricity" in table and table["eccentricity"].isna().all())
+    if "eccentricity" in table and table["eccentricity"].isna().all():
+        unused.append("eccentricity")
     return table.loc[order.index].drop(columns=unused).reset_index(drop=True)

@@ -120,6 +120,6 @@ def _rib_notes(network: Network, settings: SolverSettings) -> list[str]:
         if link.is_channel and link.section and link.section.shape == "CIRCULAR"
         if height > RIB_HEIGHT_LIMIT * link.height or spacing < RIB_SPACING_LIMIT * height
     ]
-    return [
-        f"The ribs are outside Demetriou's range, and taken at its edge, in {name_some(outside)}."
-    ] * bool(outside)
+    if not outside:
+        return []
+    return [f"The ribs are outside Demetriou's range, and taken at its edge, in {name_some(outside)}."]

@@ -10,7 +10,7 @@ from swmm_manhole.compiled import Floats, Record, Records, inlined, subroutine
 from swmm_manhole.engines.implicit.curves import interpolate
 from swmm_manhole.engines.implicit.section_tables import look_up
 from swmm_manhole.engines.implicit.structure_kinds import Kind
-from swmm_manhole.losses.basics import GRAVITY
+from swmm_manhole.losses.basics import FOOT, GRAVITY
 
 LEAST_FALL = 2e-4
 """In m. Below this fall, flow is in proportion to the fall."""
@@ -19,7 +19,7 @@ _LEAST_RATED_FALL = 3e-3
 _TRANSITION = 0.2
 """The share of an opening's height, above its top, over which the weir's law gives way to the orifice's."""
 _SHARP_CREST = 0.414
-_ROOT_FOOT = math.sqrt(0.3048)
+_ROOT_FOOT = math.sqrt(FOOT)
 
 
 @subroutine

@@ -69,7 +69,7 @@ def run_swmm(
     warnings = (
         messages.warnings(report, model)
         + _option_notes(model, network)
-        + [SLOW_PATH] * (stepper.library is None)
+        + ([SLOW_PATH] if stepper.library is None else [])
     )
     return Outcome(
         observers.peaks,

@@ -30,7 +30,9 @@ def explain(error: Exception, model: Model, report: Path, *, started: bool) -> M
             found.append(f"{line} {' '.join(following.split())}" if line.endswith(":") else line)
     found = list(dict.fromkeys(found)) or [str(error).strip()]
     rest = len(found) - _MOST_ERRORS
-    listing = with_own_names("\n  ".join(found[:_MOST_ERRORS] + [f"and {rest} more"] * (rest > 0)), model)
+    listing = with_own_names(
+        "\n  ".join(found[:_MOST_ERRORS] + ([f"and {rest} more"] if rest > 0 else [])), model
+    )
     if missing := [name for name, path in model.files.items() if not is_file(path)]:
         listing += f"\n  The model names files that are missing: {name_some(missing)}"
     if started:

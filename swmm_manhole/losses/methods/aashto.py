@@ -34,7 +34,7 @@ def is_published(manhole: Record, pipes: Records, outlet: Record, water: Water) 
 
 
 def range_flags(layout: Layout) -> list[str]:
-    return ["several outflows"] * (layout.outflows > 1)
+    return ["several outflows"] if layout.outflows > 1 else []
 
 
 def show_working(sheet: Sheet, case: Case) -> None:

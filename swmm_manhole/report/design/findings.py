@@ -34,10 +34,10 @@ def verdict(levels: pd.DataFrame, survey: pd.DataFrame, summary: Mapping[str, An
     limit = f"leaves less than {freeboard:g} {unit} of freeboard" if freeboard else "reaches the rim"
     nodes = worst_first(levels).drop_duplicates("node")
     failing, open_ = (nodes["node"][nodes["status"] == status].tolist() for status in (FAIL, DEPENDS))
-    among = f" in at least one of {len(storms)} storms" * (len(storms) > 1)
+    among = f" in at least one of {len(storms)} storms" if len(storms) > 1 else ""
     if failing:
         first = f"The network fails at {_listed(failing)}: there the whole band {limit}{among}."
-        first += f" At {_listed(open_, 'more ')} it depends on what is unknown." * bool(open_)
+        first += f" At {_listed(open_, 'more ')} it depends on what is unknown." if open_ else ""
     elif open_:
         first = f"It depends on what is unknown: at {_listed(open_)}, part of the band {limit}{among}."
     else:

@@ -40,7 +40,8 @@ def check_summary(
         "status": next((s for s in STATUSES if any(storm[s] for storm in found.values())), PASS),
         "storms": found,
         "warnings": [
-            note + f" [{', '.join(names)}]" * (len(names) < len(storms)) for note, names in sources.items()
+            note + (f" [{', '.join(names)}]" if len(names) < len(storms) else "")
+            for note, names in sources.items()
         ]
         + notes,
         "units": first["units"],

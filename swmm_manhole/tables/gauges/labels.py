@@ -80,7 +80,7 @@ def factor(unit: str | None, variable: str, units: Units) -> float:
     if not unit:
         return 1.0
     wanted, size = variable if variable in ("flow", "velocity") else "length", _size(unit)
-    if size is None or size[0] not in (wanted, "head" * (variable == "head")):
+    if size is None or size[0] not in (wanted, ("head" if variable == "head" else "")):
         raise InputError(f"'{unit}' is no known unit of {variable}")
     return size[1] / (units.flow if variable == "flow" else units.length)
 
@@ -100,7 +100,7 @@ def without_units(
 
 
 def model_unit(variable: str, units: Units) -> str:
-    return units.flow_name if variable == "flow" else units.length_name + "/s" * (variable == "velocity")
+    return {"flow": units.flow_name, "velocity": f"{units.length_name}/s"}.get(variable, units.length_name)
 
 
 def _size(unit: str) -> tuple[str, float] | None:

@@ -151,8 +151,8 @@ def _gauges_in(
             require_one_clock(times[inside], values[inside], start)
         except InputError as error:
             raise InputError(f"{log.place}: {log.label}: {error}") from None
-        said += clock_notes + [f"By its values, '{log.label}' is a {settled.variable}."] * (
-            site.variable == LEVEL
+        said += clock_notes + (
+            [f"By its values, '{log.label}' is a {settled.variable}."] if site.variable == LEVEL else []
         )
         count += 1
         yield Gauge(
