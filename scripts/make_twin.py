@@ -13,7 +13,7 @@ import pandas as pd
 
 import swmm_manhole
 from swmm_manhole.inp.model import read_model
-from swmm_manhole.inp.roughness_column import set_roughness
+from swmm_manhole.inp.patches.roughness import set_roughness
 
 MANNING_NUMBERS = {"3": 25, "8": 22, "14": 22, "21": 13, "22": 75, "28": 35}
 LEVEL_GAUGES, FLOW_GAUGE = ("4", "12", "27", "35"), "21"

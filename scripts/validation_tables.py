@@ -7,9 +7,10 @@ from itertools import groupby
 from pathlib import Path
 
 import swmm_manhole
-from swmm_manhole.losses import errors, lindvall
+from swmm_manhole.losses import lindvall
 from swmm_manhole.losses.choices import Benching, Kind, Method
-from swmm_manhole.words import ENGINES
+from swmm_manhole.losses.kernel import errors
+from swmm_manhole.option_values import ENGINES
 from tests.engines.implicit import full_waves
 from tests.engines.test_oresund import (
     GAUGED,

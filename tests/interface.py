@@ -21,7 +21,7 @@ from tests.sketch import tee
 
 FORMULA_MODULES = [
     *("lindvall", "pedersen_mark", "hec22", "dagvl", "gardel"),
-    *("yevjevich_barnes", "christodoulou", "pipe_friction"),
+    *("yevjevich_barnes", "christodoulou", "pipe_friction", "aashto", "infoworks"),
 ]
 
 
@@ -60,6 +60,7 @@ def output_facts():
         result.heads("M").add_suffix(" head").to_csv(gauges)
         swmm_manhole.compare(model, out / "compare", observed=gauges)
         swmm_manhole.calibrate(model, out / "calibrate", observed=gauges, fit="roughness:out", workers=1)
+        swmm_manhole.check(model, out / "check", members=8, export=["xlsx", "gpkg"], workers=1)
         table = swmm_manhole.losses_table(model, out / "losses.csv")
         agreement = swmm_manhole.convert(model, out / "converted.inp", from_run=True).agreement
         yield from (f"losses_table attrs {key}" for key in table.attrs)

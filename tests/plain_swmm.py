@@ -8,8 +8,8 @@ import pyswmm
 from hypothesis import strategies as st
 
 from swmm_manhole.errors import InputError
-from swmm_manhole.inp.document import Document
 from swmm_manhole.inp.model import from_document
+from swmm_manhole.inp.syntax.document import Document
 from tests.readers import ODD_TOKENS
 
 

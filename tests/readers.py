@@ -6,13 +6,13 @@ from contextlib import suppress
 from pathlib import Path
 
 import swmm_manhole
-from swmm_manhole.inp.document import Document
-from swmm_manhole.inp.engine_copy import write_engine_copy
+from swmm_manhole.inp.for_swmm.engine_copy import write_engine_copy
 from swmm_manhole.inp.model import read_model
+from swmm_manhole.inp.syntax.document import Document
 from swmm_manhole.tables.coefficients import read_coefficients
 from swmm_manhole.tables.gauges.gauge import GaugeOptions
 from swmm_manhole.tables.gauges.reading import read_gauges
-from swmm_manhole.tables.manholes import read_manholes_table
+from swmm_manhole.tables.register.reading import read_manholes_table
 
 MODEL = Path(__file__).parent / "data" / "every_part.inp"
 ODD_TOKENS = [

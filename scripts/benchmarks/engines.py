@@ -13,9 +13,9 @@ from swmm.toolkit import solver
 
 import swmm_manhole
 from benchmarks.reporting import header, row, verdict
-from swmm_manhole.inp.engine_copy import REPORT_EVERYTHING, write_engine_copy
+from swmm_manhole.inp.external.references import saved_names
+from swmm_manhole.inp.for_swmm.engine_copy import REPORT_EVERYTHING, write_engine_copy
 from swmm_manhole.inp.model import Model, read_model
-from swmm_manhole.inp.references import saved_names
 
 _LARGE = 150
 """Conduits. In a smaller model, fixed costs decide the time per step."""

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from swmm_manhole.analysis.simulator import Simulator
 from swmm_manhole.compiled import cache_folder
 from swmm_manhole.engines.study import Study
 from swmm_manhole.errors import SimulationError
+from swmm_manhole.runs.simulator import Simulator
 from swmm_manhole.workflows.loss_options import open_study
 
 _PACKAGE = Path(__file__).parents[2] / "swmm_manhole"

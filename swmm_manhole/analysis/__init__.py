@@ -1,1 +1,1 @@
-"""Answers that take runs of the engines. Every run goes through `simulator.py`."""
+"""Answers that take many runs."""

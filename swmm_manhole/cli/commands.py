@@ -15,8 +15,8 @@ import click
 from swmm_manhole.cli import options
 from swmm_manhole.errors import InputError, ManholeError
 from swmm_manhole.notices import LOGGER
+from swmm_manhole.option_values import FORMS, MEMBERS
 from swmm_manhole.version import __version__
-from swmm_manhole.words import FORMS, MEMBERS
 
 _BAD_INPUT, _FAILED, _INTERRUPTED = 2, 1, 130
 
@@ -62,13 +62,13 @@ def _notices_shown() -> Iterator[None]:
 
 
 def _start_a_worker(engine: str) -> None:
-    from swmm_manhole.analysis.engine_calls import start_a_worker
+    from swmm_manhole.runs.engine_calls import start_a_worker
 
     start_a_worker(engine)
 
 
 def _start_workers(workers: int | None) -> None:
-    from swmm_manhole.analysis.engine_calls import start_workers
+    from swmm_manhole.runs.engine_calls import start_workers
 
     start_workers(workers)
 

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from swmm_manhole.cli.console import say, show_table, tell, warn
+from swmm_manhole.english import counted, name_some
 from swmm_manhole.inp.units import Units
-from swmm_manhole.phrases import counted, name_some
-from swmm_manhole.words import CONFIRMED, ENGINES, UNCERTAIN
+from swmm_manhole.option_values import CONFIRMED, ENGINES, UNCERTAIN
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -80,8 +80,9 @@ def show_run(result: "RunResult") -> None:
 
 
 def show_comparison(comparison: "Comparison") -> None:
-    from swmm_manhole.report import findings, tables
-    from swmm_manhole.report.trust import trust_findings
+    from swmm_manhole.report.text import comparison as findings
+    from swmm_manhole.report.text import tables
+    from swmm_manhole.report.text.trust import trust_findings
 
     table, summary = findings.ranked(comparison.table), comparison.summary
     unit = summary["units"]["length"]
@@ -115,7 +116,7 @@ def show_comparison(comparison: "Comparison") -> None:
 
 
 def show_check(check: "Check") -> None:
-    from swmm_manhole.report.design import findings
+    from swmm_manhole.report.text import check as findings
 
     unit = check.summary["units"]["length"]
     say("\n".join(findings.verdict(check.levels, check.survey, check.summary)))
@@ -132,8 +133,8 @@ def show_check(check: "Check") -> None:
 
 
 def show_calibration(calibration: "Calibration") -> None:
-    from swmm_manhole.report import tables
-    from swmm_manhole.report.calibration_findings import headline
+    from swmm_manhole.report.text import tables
+    from swmm_manhole.report.text.calibration import headline
     from swmm_manhole.results.scores import Scores
 
     scores = Scores(calibration.fit, calibration.scorecard)
@@ -157,7 +158,7 @@ def _show_titled(tables: Mapping[str, "pd.DataFrame"]) -> None:
 
 
 def _show_frame(table: "pd.DataFrame") -> None:
-    from swmm_manhole.report.tables import cells_of
+    from swmm_manhole.report.text.tables import cells_of
 
     cells = cells_of(table)
     show_table(
@@ -166,7 +167,7 @@ def _show_frame(table: "pd.DataFrame") -> None:
 
 
 def _show_moved(moved: Sequence[Mapping[Any, Any]], unit: str) -> None:
-    from swmm_manhole.report.findings import VERDICT_ON, span
+    from swmm_manhole.report.text.comparison import VERDICT_ON, span
 
     rows = []
     for row in moved:

@@ -7,8 +7,8 @@ import numpy as np
 
 from swmm_manhole.compiled import compiled, record_type, records, subroutine
 from swmm_manhole.engines.coupling import Coupling
-from swmm_manhole.losses.rule import is_published
-from swmm_manhole.network.manholes import Manhole
+from swmm_manhole.losses.kernel.rule import is_published
+from swmm_manhole.network.manholes.geometry import Manhole
 from swmm_manhole.network.model import Network
 from swmm_manhole.results.outcome import Applied
 

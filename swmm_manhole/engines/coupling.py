@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from swmm_manhole.compiled import Floats, Record, Records, compiled, inlined, record_type, records, spliced
-from swmm_manhole.losses import rule
-from swmm_manhole.network.coefficients import kernel_records
-from swmm_manhole.network.manholes import Manhole
+from swmm_manhole.losses.kernel import rule
+from swmm_manhole.network.manholes.coefficients import kernel_records
+from swmm_manhole.network.manholes.geometry import Manhole
 from swmm_manhole.network.model import LinkEnd, Network
 from swmm_manhole.network.ratings import fixed_resistance
 

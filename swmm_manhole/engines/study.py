@@ -7,18 +7,22 @@ from pathlib import Path
 from typing import Any
 
 from swmm_manhole.errors import InputError, require_one_of
-from swmm_manhole.inp.document import Document
-from swmm_manhole.inp.loss_rows import patch_losses
+from swmm_manhole.inp.external.references import is_file
 from swmm_manhole.inp.model import Model
-from swmm_manhole.inp.references import is_file
-from swmm_manhole.inp.roughness_column import patch_roughness
-from swmm_manhole.inp.transfers import read_transfers
-from swmm_manhole.network.coefficients import as_roughness, deep_water_coefficients, with_coefficients
-from swmm_manhole.network.manholes import Manhole, Survey
+from swmm_manhole.inp.patches.losses import patch_losses
+from swmm_manhole.inp.patches.roughness import patch_roughness
+from swmm_manhole.inp.sections.transfers import read_transfers
+from swmm_manhole.inp.syntax.document import Document
+from swmm_manhole.network.manholes.coefficients import (
+    as_roughness,
+    deep_water_coefficients,
+    with_coefficients,
+)
+from swmm_manhole.network.manholes.finding import survey_manholes
+from swmm_manhole.network.manholes.geometry import Manhole, Survey
+from swmm_manhole.network.manholes.settings import LossSettings
 from swmm_manhole.network.model import Link, LinkEnd, Name, Network, Point
-from swmm_manhole.network.settings import LossSettings
-from swmm_manhole.network.survey import survey_manholes
-from swmm_manhole.words import ENGINES, LOSSES
+from swmm_manhole.option_values import ENGINES, LOSSES
 
 _ROUTING_NAMES = {
     "KINWAVE": "kinematic-wave routing",

@@ -8,20 +8,20 @@ from functools import cached_property
 from pathlib import Path
 from typing import Protocol, TypeAlias, TypeVar
 
+from swmm_manhole.english import name_some
 from swmm_manhole.errors import InputError
-from swmm_manhole.inp import links, nodes
-from swmm_manhole.inp.document import Document, Row, to_number
-from swmm_manhole.inp.loads import design_inflows, inflow_files
-from swmm_manhole.inp.loss_rows import replaced_losses
-from swmm_manhole.inp.options import OptionRows
-from swmm_manhole.inp.references import as_written, file_references, is_file, referenced_file
-from swmm_manhole.inp.roughness_column import replaced_roughness
-from swmm_manhole.inp.runnable import runnable
-from swmm_manhole.inp.series import Series
-from swmm_manhole.inp.text import LONE_RETURN, read_bytes
+from swmm_manhole.inp.external.references import as_written, file_references, is_file, referenced_file
+from swmm_manhole.inp.for_swmm.runnable import runnable
+from swmm_manhole.inp.patches.losses import replaced_losses
+from swmm_manhole.inp.patches.roughness import replaced_roughness
+from swmm_manhole.inp.sections import links, nodes
+from swmm_manhole.inp.sections.loads import design_inflows, inflow_files
+from swmm_manhole.inp.sections.options import OptionRows
+from swmm_manhole.inp.sections.series import Series
+from swmm_manhole.inp.syntax.document import Document, Row, to_number
+from swmm_manhole.inp.syntax.text import LONE_RETURN, read_bytes
 from swmm_manhole.inp.units import Units
 from swmm_manhole.network.model import Network, Options, Point, name_key
-from swmm_manhole.phrases import name_some
 
 _Kind = TypeVar("_Kind")
 _NO_DATA = 1e30

@@ -7,7 +7,7 @@ from pathlib import Path
 from swmm_manhole.compiled import Floats, inlined
 from swmm_manhole.losses.basics import clamp, interpolate
 from swmm_manhole.losses.choices import Benching, Kind
-from swmm_manhole.losses.pipe_ends import TANK
+from swmm_manhole.losses.kernel.pipe_ends import TANK
 
 IS_ENERGY, ON_INFLOW, STILL, _DEFLECTIONS, _DEPTHS, _HEAD = range(6)
 """Places in a packed grid. Its deflections, depths and values follow."""

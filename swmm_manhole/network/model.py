@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from swmm_manhole.errors import InputError
-from swmm_manhole.network.sections import CrossSection
+from swmm_manhole.network.sections.cross_section import CrossSection
 from swmm_manhole.network.structures import Curve, Outfall, Storage, Structure
 
 Point: TypeAlias = tuple[float, float]

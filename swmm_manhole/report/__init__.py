@@ -1,1 +1,1 @@
-"""The HTML report. It is given data, and runs nothing."""
+"""Everything that is worded or drawn for a reader. It is given data, and runs nothing."""

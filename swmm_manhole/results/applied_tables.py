@@ -8,9 +8,9 @@ import pandas as pd
 from swmm_manhole.compiled import Floats
 from swmm_manhole.inp.units import Units
 from swmm_manhole.losses.basics import GRAVITY
-from swmm_manhole.network.manholes import Manhole
+from swmm_manhole.network.manholes.geometry import Manhole
 from swmm_manhole.network.model import Network
-from swmm_manhole.network.sections import LEVELS
+from swmm_manhole.network.sections.cross_section import LEVELS
 from swmm_manhole.results.outcome import Outcome
 from swmm_manhole.results.tables import moments
 

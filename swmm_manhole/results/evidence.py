@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
+from swmm_manhole.option_values import CHECKS
 from swmm_manhole.results.result import RunResult
 from swmm_manhole.results.routes import losses_along_routes
-from swmm_manhole.words import CHECKS
 
 NEGLIGIBLE, SMALL, MATTERS = 0.02, 0.05, 0.1
 """Changes in a peak level, in m. A negligible one gets no verdict, and one that matters a recheck."""

@@ -14,8 +14,8 @@ import pandas as pd
 
 from swmm_manhole.errors import InputError, require_one_of
 from swmm_manhole.network.model import Point
-from swmm_manhole.tables.layers import gis_library
-from swmm_manhole.words import EXPORTS
+from swmm_manhole.option_values import EXPORTS
+from swmm_manhole.tables.formats.layers import gis_library
 
 EXPORT_FILES = tuple(f"results.{form}" for form in EXPORTS)
 _CRS = re.compile(r"([A-Za-z]+:)?\d+")

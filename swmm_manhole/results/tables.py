@@ -10,7 +10,7 @@ from swmm_manhole.inp.units import Units
 from swmm_manhole.network.model import Network, NodeKind
 from swmm_manhole.results.outcome import Outcome
 from swmm_manhole.results.peaks import BIN, OSCILLATING_SWINGS
-from swmm_manhole.tables.delimited import FORMULA_STARTS
+from swmm_manhole.tables.formats.delimited import FORMULA_STARTS
 
 _LEAST_FLOOD = 0.1
 """In m³. Less than this is a numerical splash."""

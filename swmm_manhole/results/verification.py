@@ -8,8 +8,8 @@ import numpy as np
 
 from swmm_manhole.compiled import Floats
 from swmm_manhole.errors import InputError, require_one_of
-from swmm_manhole.inp.document import to_number
 from swmm_manhole.inp.model import Model
+from swmm_manhole.inp.syntax.document import to_number
 from swmm_manhole.inp.units import Units
 from swmm_manhole.tables.gauges.gauge import Gauge
 

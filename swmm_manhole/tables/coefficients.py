@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from swmm_manhole.errors import InputError
-from swmm_manhole.inp.document import to_number
+from swmm_manhole.inp.syntax.document import to_number
 from swmm_manhole.losses.agency_table import AgencyTable, Grid
 from swmm_manhole.losses.choices import Benching
 from swmm_manhole.tables.cells import choose, plain_words
-from swmm_manhole.tables.delimited import TableRow, find_tables, frame_sheet, read_sheets
-from swmm_manhole.tables.manholes import TableSource
+from swmm_manhole.tables.formats.delimited import TableRow, find_tables, frame_sheet, read_sheets
+from swmm_manhole.tables.register.reading import TableSource
 
 _COLUMNS = {
     "interior angle": r"(interior|included) angle.*",

@@ -5,9 +5,9 @@ import re
 from typing import NamedTuple
 
 from swmm_manhole.errors import InputError
-from swmm_manhole.inp.document import to_number
-from swmm_manhole.inp.units import FOOT
-from swmm_manhole.words import SIZE_UNITS
+from swmm_manhole.inp.syntax.document import to_number
+from swmm_manhole.losses.basics import FOOT
+from swmm_manhole.option_values import SIZE_UNITS
 
 METRES = dict(zip(SIZE_UNITS, (1.0, 0.001, 0.01, FOOT, FOOT / 12.0), strict=True))
 _SPELLINGS = {

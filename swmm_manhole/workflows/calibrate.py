@@ -13,24 +13,24 @@ from swmm_manhole.analysis.calibration.problem import Effort, Problem
 from swmm_manhole.analysis.calibration.solving import Solution, solved
 from swmm_manhole.analysis.calibration.storms import Span, gauged_storms, holding_out
 from swmm_manhole.analysis.calibration.trials import LOG_FILE
-from swmm_manhole.analysis.simulator import Simulator
 from swmm_manhole.errors import InputError
 from swmm_manhole.execution.outputs import Destination, staged_folder
 from swmm_manhole.execution.progress import Reporter
 from swmm_manhole.inp.model import ModelSource
 from swmm_manhole.network.model import LinkEnd, Name
 from swmm_manhole.network.paths import shortest_route
-from swmm_manhole.report.assumptions import calibration_notes
-from swmm_manhole.report.calibration_findings import parameter_warnings, volume_warnings
-from swmm_manhole.report.content import of_calibration
-from swmm_manhole.report.gauge_list import announce, described
-from swmm_manhole.report.page import REPORT_PAGE, write_report
-from swmm_manhole.report.summaries import calibration_summary
+from swmm_manhole.report.html.content import of_calibration
+from swmm_manhole.report.html.page import REPORT_PAGE, write_report
+from swmm_manhole.report.text.assumptions import calibration_notes
+from swmm_manhole.report.text.calibration import parameter_warnings, volume_warnings
+from swmm_manhole.report.text.gauges import announce, described
+from swmm_manhole.report.text.summaries import calibration_summary
 from swmm_manhole.results.outcome import SUMMARY_FILE
 from swmm_manhole.results.result import write_summary
 from swmm_manhole.results.scores import SCORE_FILES, Scores, score_runs
 from swmm_manhole.results.tables import write_csv
 from swmm_manhole.results.verification import Tolerances, read_tolerances
+from swmm_manhole.runs.simulator import Simulator
 from swmm_manhole.tables.gauges.gauge import GaugeOptions
 from swmm_manhole.tables.gauges.reading import Observed, observed_files, read_gauges
 from swmm_manhole.workflows.loss_options import LossOptions, open_study

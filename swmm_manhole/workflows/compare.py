@@ -7,21 +7,19 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from swmm_manhole.analysis.batch import Batch
-from swmm_manhole.analysis.diagnosis import diagnose
-from swmm_manhole.analysis.gauge_faults import comparison_notes
-from swmm_manhole.analysis.simulator import Simulator
-from swmm_manhole.analysis.variants import ALL_FOLDERS, comparison_table, run_variants
-from swmm_manhole.analysis.verdicts import flood_volume_range
+from swmm_manhole.analysis.calibration.gauge_faults import comparison_notes
+from swmm_manhole.analysis.comparison.diagnosis import diagnose
+from swmm_manhole.analysis.comparison.variants import ALL_FOLDERS, comparison_table, run_variants
+from swmm_manhole.analysis.comparison.verdicts import flood_volume_range
 from swmm_manhole.execution.outputs import Destination, staged_folder
 from swmm_manhole.execution.progress import Reporter
 from swmm_manhole.inp.model import ModelSource
 from swmm_manhole.network.model import Name
 from swmm_manhole.network.paths import shortest_route
-from swmm_manhole.report.content import of_comparison
-from swmm_manhole.report.gauge_list import announce, described
-from swmm_manhole.report.page import REPORT_PAGE, write_report
-from swmm_manhole.report.summaries import comparison_summary
+from swmm_manhole.report.html.content import of_comparison
+from swmm_manhole.report.html.page import REPORT_PAGE, write_report
+from swmm_manhole.report.text.gauges import announce, described
+from swmm_manhole.report.text.summaries import comparison_summary
 from swmm_manhole.results.exports import EXPORT_FILES, Export
 from swmm_manhole.results.gauged import Gauged, Window
 from swmm_manhole.results.outcome import RUN_FILES, SUMMARY_FILE
@@ -30,6 +28,8 @@ from swmm_manhole.results.scores import SCORE_FILES, score_runs
 from swmm_manhole.results.tables import write_csv
 from swmm_manhole.results.temporary import KeepsItsFiles, TemporaryFolder
 from swmm_manhole.results.verification import read_tolerances
+from swmm_manhole.runs.batch import Batch
+from swmm_manhole.runs.simulator import Simulator
 from swmm_manhole.tables.gauges.gauge import GaugeOptions
 from swmm_manhole.tables.gauges.reading import Observed, observed_files, read_gauges, sources_of
 from swmm_manhole.workflows.loss_options import LossOptions, open_study

@@ -10,14 +10,14 @@ from swmm_manhole.errors import InputError, require_one_of
 from swmm_manhole.execution.outputs import Destination, staged_file
 from swmm_manhole.execution.progress import Reporter
 from swmm_manhole.inp.model import ModelSource
-from swmm_manhole.report.assumptions import conversion_notes
-from swmm_manhole.words import FORMS
+from swmm_manhole.option_values import FORMS
+from swmm_manhole.report.text.assumptions import conversion_notes
 from swmm_manhole.workflows.loss_options import LossOptions, open_study
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from swmm_manhole.analysis.constant_fit import Agreement
+    from swmm_manhole.analysis.comparison.constant_fit import Agreement
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Conversion:
     @cached_property
     def table(self) -> "pd.DataFrame":
         """As `losses_table` gives it, with the coefficients that were written."""
-        from swmm_manhole.report.manhole_table import tabulate
+        from swmm_manhole.report.text.manhole_table import tabulate
 
         return tabulate(self._study)
 
@@ -73,7 +73,7 @@ def convert(
     notes: list[str] = []
     with staged_file(target, study.inputs, force) as path:
         if from_run:
-            from swmm_manhole.analysis.constant_fit import fit_to_run
+            from swmm_manhole.analysis.comparison.constant_fit import fit_to_run
 
             study, agreement, notes = fit_to_run(study, as_, progress, recheck=recheck)
         path.write_bytes(study.converted(as_).to_bytes())

@@ -5,7 +5,7 @@ from typing import Unpack
 from swmm_manhole.compiled import interpreted
 from swmm_manhole.inp.model import ModelSource
 from swmm_manhole.network.model import Name
-from swmm_manhole.report.explanation import explanation
+from swmm_manhole.report.text.explanation import explanation
 from swmm_manhole.workflows.loss_options import LossOptions, open_study
 
 

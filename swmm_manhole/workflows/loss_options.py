@@ -9,14 +9,14 @@ from typing import TypedDict
 from swmm_manhole.engines.study import Study
 from swmm_manhole.errors import InputError, require_known, require_one_of
 from swmm_manhole.inp.model import Model, ModelSource, read_model
-from swmm_manhole.inp.units import FOOT
+from swmm_manhole.losses.basics import FOOT
 from swmm_manhole.losses.choices import Benching, Method
-from swmm_manhole.network.settings import WIDEST, Existing, LossSettings
+from swmm_manhole.network.manholes.settings import WIDEST, Existing, LossSettings
+from swmm_manhole.option_values import SIZE_UNITS
 from swmm_manhole.tables.cells import choose
 from swmm_manhole.tables.coefficients import read_coefficients
-from swmm_manhole.tables.manholes import TableSource, read_manholes_table
-from swmm_manhole.tables.register_choice import Reading
-from swmm_manhole.words import SIZE_UNITS
+from swmm_manhole.tables.register.choice import Reading
+from swmm_manhole.tables.register.reading import TableSource, read_manholes_table
 
 _SHORTEST_STEP = 0.001
 """In s. SWMM takes none shorter."""

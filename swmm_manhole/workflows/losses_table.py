@@ -8,10 +8,10 @@ import pandas as pd
 from swmm_manhole.execution.outputs import Destination, staged_file
 from swmm_manhole.inp.model import ModelSource
 from swmm_manhole.network.model import Name
-from swmm_manhole.report.manhole_table import tabulate
+from swmm_manhole.option_values import EXPORTS
+from swmm_manhole.report.text.manhole_table import tabulate
 from swmm_manhole.results.exports import Export
 from swmm_manhole.results.tables import write_csv
-from swmm_manhole.words import EXPORTS
 from swmm_manhole.workflows.loss_options import LossOptions, open_study
 
 

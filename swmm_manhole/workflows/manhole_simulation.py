@@ -7,7 +7,7 @@ from swmm_manhole.engines.study import Study
 from swmm_manhole.engines.swmm.plugin import LossySimulation
 from swmm_manhole.execution.outputs import Destination
 from swmm_manhole.inp.model import ModelSource
-from swmm_manhole.report.assumptions import assumptions
+from swmm_manhole.report.text.assumptions import assumptions
 from swmm_manhole.workflows.loss_options import LossOptions, open_study
 
 

@@ -12,11 +12,11 @@ from swmm_manhole.analysis.calibration.misfit import Misfit
 from swmm_manhole.analysis.calibration.parameters import neighbours, parse_parameters
 from swmm_manhole.analysis.calibration.selection import fewest_changes
 from swmm_manhole.analysis.calibration.trials import Setup, TrialLog, Trials
-from swmm_manhole.analysis.shipment import Shipment
-from swmm_manhole.analysis.simulator import Simulator
 from swmm_manhole.execution.executor import executor
 from swmm_manhole.inp.model import read_model
-from swmm_manhole.inp.roughness_column import set_roughness
+from swmm_manhole.inp.patches.roughness import set_roughness
+from swmm_manhole.runs.shipment import Shipment
+from swmm_manhole.runs.simulator import Simulator
 from swmm_manhole.tables.gauges.reading import read_gauges
 from swmm_manhole.workflows.loss_options import open_study
 from tests.sketch import Sketch, tee

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from swmm_manhole.analysis.gauge_faults import datum_error
+from swmm_manhole.analysis.calibration.gauge_faults import datum_error
 from swmm_manhole.inp.model import read_model
 from swmm_manhole.tables.gauges.gauge import Gauge
 from tests.sketch import tee

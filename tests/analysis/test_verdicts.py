@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import swmm_manhole
-from swmm_manhole.analysis.verdicts import open_questions, verdict_table
-from swmm_manhole.report.findings import comparison_headline, level_finding
-from swmm_manhole.report.trust import trust_findings
+from swmm_manhole.analysis.comparison.verdicts import open_questions, verdict_table
+from swmm_manhole.report.text.comparison import comparison_headline, level_finding
+from swmm_manhole.report.text.trust import trust_findings
 from swmm_manhole.results.evidence import Evidence, Pair
 from swmm_manhole.results.routes import losses_along_routes
 from tests.sketch import FOOT, Sketch, chain
@@ -70,7 +70,7 @@ def test_a_model_with_its_own_losses_is_told_what_to_do(tmp_path):
 
 
 def test_a_long_recheck_is_announced(tmp_path, monkeypatch, caplog):
-    monkeypatch.setattr("swmm_manhole.analysis.checking._WORTH_A_NOTICE", 0.0)
+    monkeypatch.setattr("swmm_manhole.analysis.comparison.estimates._WORTH_A_NOTICE", 0.0)
     with caplog.at_level(logging.WARNING, "swmm_manhole"):
         swmm_manhole.compare(chain(10).write(tmp_path))
     assert "5 nodes in doubt: rechecking at a step of 1 s, for about" in caplog.text

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import swmm_manhole
-from swmm_manhole.inp import text
+from swmm_manhole.inp.syntax import text
 from tests import readers
 from tests.sketch import tee
 

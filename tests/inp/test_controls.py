@@ -11,10 +11,10 @@ from swmm.toolkit import solver
 
 from swmm_manhole import InputError
 from swmm_manhole.engines.implicit.rules import new_controller
-from swmm_manhole.inp.control_variables import OBJECTS, WORDS
-from swmm_manhole.inp.controls import read_rules
-from swmm_manhole.inp.document import Document
+from swmm_manhole.inp.controls.rules import read_rules
+from swmm_manhole.inp.controls.variables import OBJECTS, WORDS
 from swmm_manhole.inp.model import from_document
+from swmm_manhole.inp.syntax.document import Document
 from swmm_manhole.network.controls import Action, Operation, Pid, constant
 from tests.controlled import station
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from swmm_manhole.inp.culverts import read_culverts
 from swmm_manhole.inp.model import read_model
-from swmm_manhole.network.culvert_entrances import ENTRANCES
+from swmm_manhole.inp.sections.culverts import read_culverts
+from swmm_manhole.network.culverts.entrances import ENTRANCES
 from tests.plain_swmm import damaged, final_state, is_sound, result_or_named_line, value_at
 from tests.sketch import Sketch
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from swmm_manhole import InputError
-from swmm_manhole.inp.document import Document, to_number, tokenize
+from swmm_manhole.inp.syntax.document import Document, to_number, tokenize
 
 
 @given(

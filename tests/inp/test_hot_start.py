@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from swmm.toolkit import solver
 
 from swmm_manhole.errors import InputError
-from swmm_manhole.inp.hot_start import hydrology_hot_start, read_hot_start
+from swmm_manhole.inp.external.hot_start import hydrology_hot_start, read_hot_start
 from swmm_manhole.inp.model import read_model
-from swmm_manhole.inp.slopes import Slopes
+from swmm_manhole.inp.sections.slopes import Slopes
 from tests.plain_swmm import final_state
 from tests.sketch import FOOT, Sketch
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from swmm_manhole.inp.hydrology_values import scaled
 from swmm_manhole.inp.model import read_model
+from swmm_manhole.inp.patches.hydrology import scaled
 from tests.sketch import tee
 
 

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 
 from swmm_manhole.errors import InputError
-from swmm_manhole.inp.inlets import read_inlets
 from swmm_manhole.inp.model import read_model
+from swmm_manhole.inp.sections.inlets import read_inlets
 from tests.plain_swmm import damaged, final_state, is_sound, result_or_named_line, value_at
 from tests.sketch import Sketch
 

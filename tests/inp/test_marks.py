@@ -7,8 +7,8 @@ from swmm_api import SwmmInput
 
 import swmm_manhole
 from swmm_manhole import convert
-from swmm_manhole.inp.document import Document, quoted
-from swmm_manhole.inp.loss_rows import patch_losses, replaced_losses
+from swmm_manhole.inp.patches.losses import patch_losses, replaced_losses
+from swmm_manhole.inp.syntax.document import Document, quoted
 from swmm_manhole.network.model import EndLosses, name_key
 from tests.sketch import tee
 

@@ -8,7 +8,7 @@ import pytest
 from pyswmm import Nodes
 
 import swmm_manhole
-from swmm_manhole.inp.text import decode
+from swmm_manhole.inp.syntax.text import decode
 from tests.readers import MODEL
 from tests.sketch import tee
 

@@ -3,7 +3,7 @@ from hypothesis import given, settings
 
 from swmm_manhole.errors import InputError
 from swmm_manhole.inp.model import read_model
-from swmm_manhole.inp.storage_losses import conductivity_factors, read_storage_losses
+from swmm_manhole.inp.sections.storage_losses import conductivity_factors, read_storage_losses
 from tests.plain_swmm import damaged, result_or_named_line
 from tests.sketch import Sketch
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import swmm_manhole
-from swmm_manhole.losses import errors
+from swmm_manhole.losses.kernel import errors
 from tests.laboratory import EXAMPLE_TABLE, options_of
 from tests.losses.method_errors import error_rows
 from tests.losses.test_hec22 import three_manholes

@@ -9,9 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from swmm_manhole.compiled import records
-from swmm_manhole.losses import lindvall, pedersen_mark, registry, rule
+from swmm_manhole.losses import lindvall, pedersen_mark
 from swmm_manhole.losses.agency_table import Grid
 from swmm_manhole.losses.choices import Benching, Method
+from swmm_manhole.losses.kernel import registry, rule
 from tests.sketch import circle
 
 HALF, FULL = Benching.HALF, Benching.FULL

@@ -2,10 +2,10 @@ import math
 
 import pytest
 
-from swmm_manhole.network.culvert_entrances import ENTRANCES
-from swmm_manhole.network.culverts import inlet_rating
-from swmm_manhole.network.sections import circular
-from swmm_manhole.network.shapes import closed_rectangle
+from swmm_manhole.network.culverts.entrances import ENTRANCES
+from swmm_manhole.network.culverts.inlet_control import inlet_rating
+from swmm_manhole.network.sections.cross_section import circular
+from swmm_manhole.network.sections.shapes import closed_rectangle
 from tests.plain_swmm import value_at
 
 

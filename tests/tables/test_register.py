@@ -168,7 +168,7 @@ def test_a_damaged_file_is_named(tmp_path, form, damage):
 def test_an_oversized_workbook_and_a_missing_extra(tmp_path, monkeypatch):
     with zipfile.ZipFile(tmp_path / "vast.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet", bytes(2000))
-    monkeypatch.setattr("swmm_manhole.tables.workbook.MOST_BYTES", 1000)
+    monkeypatch.setattr("swmm_manhole.tables.formats.workbook.MOST_BYTES", 1000)
     with pytest.raises(InputError, match="unpacks to more than the limit"):
         read(tmp_path, tmp_path / "vast.xlsx")
     path = saved(tmp_path, "gpkg")

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 from swmm_manhole.analysis.calibration.parameters import HYDROLOGY, Parameter
 from swmm_manhole.engines.study import Study
-from swmm_manhole.inp.document import Document
-from swmm_manhole.inp.hydrology_values import scaled
-from swmm_manhole.inp.loss_rows import patch_losses
 from swmm_manhole.inp.model import from_document
-from swmm_manhole.inp.roughness_column import patch_roughness, set_roughness
+from swmm_manhole.inp.patches.hydrology import scaled
+from swmm_manhole.inp.patches.losses import patch_losses
+from swmm_manhole.inp.patches.roughness import patch_roughness, set_roughness
+from swmm_manhole.inp.syntax.document import Document
+from swmm_manhole.network.manholes.finding import survey_manholes
 from swmm_manhole.network.model import name_key
-from swmm_manhole.network.survey import survey_manholes
 
 
 def adjusted(study: Study, parameters: Sequence[Parameter], logarithms: Sequence[float]) -> Study:

@@ -11,10 +11,10 @@ from swmm_manhole.analysis.calibration.groups import candidates
 from swmm_manhole.analysis.calibration.parameters import HYDROLOGY, parse_parameters, with_ranges
 from swmm_manhole.analysis.calibration.problem import Effort, Problem
 from swmm_manhole.analysis.calibration.trials import is_log_of
+from swmm_manhole.english import name_all
 from swmm_manhole.errors import InputError
-from swmm_manhole.inp.hydrology import needs_routing
+from swmm_manhole.inp.for_swmm.without_pipes import needs_routing
 from swmm_manhole.notices import LOGGER
-from swmm_manhole.phrases import name_all
 
 _MOST_CHOSEN = 5
 _VISIBLE = 0.03

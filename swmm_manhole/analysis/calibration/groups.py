@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from swmm_manhole.engines.study import Study
 from swmm_manhole.errors import InputError
-from swmm_manhole.inp.hydrology_values import AT_NODES, values_of
-from swmm_manhole.inp.loads import receiving_node
-from swmm_manhole.network.flow_split import FlowSplit
+from swmm_manhole.inp.patches.hydrology import AT_NODES, values_of
+from swmm_manhole.inp.sections.loads import receiving_node
+from swmm_manhole.network.manholes.flow_split import FlowSplit
 from swmm_manhole.network.model import Link, LinkEnd, name_key
 from swmm_manhole.tables.gauges.gauge import Gauge
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from swmm_manhole.analysis.calibration.whole_runs import WholeRuns
-from swmm_manhole.analysis.simulator import Simulator
 from swmm_manhole.errors import SimulationError
-from swmm_manhole.report.noise import gauge_notes
+from swmm_manhole.report.text.noise import gauge_notes
 from swmm_manhole.results.result import RunResult
 from swmm_manhole.results.scores import at_gauges
+from swmm_manhole.runs.simulator import Simulator
 from swmm_manhole.tables.gauges.gauge import Gauge
 
 _AS_LARGE = 0.5

@@ -12,11 +12,11 @@ import numpy as np
 from swmm_manhole.analysis.calibration.parameters import HYDROLOGY, Parameter
 from swmm_manhole.analysis.calibration.trials import Setup, TrialLog, Trials, problem_fingerprint
 from swmm_manhole.analysis.calibration.whole_runs import WholeRuns
-from swmm_manhole.analysis.shipment import Shipment
-from swmm_manhole.analysis.simulator import Simulator
 from swmm_manhole.compiled import Floats
 from swmm_manhole.execution.executor import executor
 from swmm_manhole.results.gauged import Gauged
+from swmm_manhole.runs.shipment import Shipment
+from swmm_manhole.runs.simulator import Simulator
 from swmm_manhole.tables.gauges.gauge import Gauge
 
 

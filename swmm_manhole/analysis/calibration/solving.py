@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swmm_manhole.analysis.calibration.adjusting import calibrated
+from swmm_manhole.analysis.calibration.gauge_faults import blindness_note, datum_error, fault_notes
 from swmm_manhole.analysis.calibration.misfit import Misfit
 from swmm_manhole.analysis.calibration.noise import noise_notes
 from swmm_manhole.analysis.calibration.parameters import neighbours
@@ -16,8 +17,6 @@ from swmm_manhole.analysis.calibration.problem import Effort, Problem
 from swmm_manhole.analysis.calibration.search import MANY, Estimate, refit, search
 from swmm_manhole.analysis.calibration.trials import Trials, is_log_of
 from swmm_manhole.analysis.calibration.whole_runs import WholeRuns
-from swmm_manhole.analysis.gauge_faults import blindness_note, datum_error, fault_notes
-from swmm_manhole.analysis.simulator import Simulator
 from swmm_manhole.compiled import Floats
 from swmm_manhole.engines.study import Study
 from swmm_manhole.errors import SimulationError
@@ -25,6 +24,7 @@ from swmm_manhole.notices import LOGGER
 from swmm_manhole.results.gauged import Gauged
 from swmm_manhole.results.result import RunResult
 from swmm_manhole.results.scores import at_gauges
+from swmm_manhole.runs.simulator import Simulator
 
 _CORRECTIONS = 3
 _CLOSE, _NEGLIGIBLE = 0.3, 0.005

@@ -13,18 +13,18 @@ import numpy as np
 
 from swmm_manhole.analysis.calibration.adjusting import adjusted
 from swmm_manhole.analysis.calibration.parameters import Parameter
-from swmm_manhole.analysis.recordings import file_digests
-from swmm_manhole.analysis.shipment import Shipment
-from swmm_manhole.analysis.simulator import Simulator
 from swmm_manhole.compiled import Floats
 from swmm_manhole.engines.study import Study
+from swmm_manhole.english import counted
 from swmm_manhole.errors import InputError, SimulationError
 from swmm_manhole.execution.executor import Executor
 from swmm_manhole.execution.progress import Reporter
-from swmm_manhole.inp.code_pages import western_code_page
-from swmm_manhole.inp.engine_copy import copy_lines
-from swmm_manhole.phrases import counted
+from swmm_manhole.inp.for_swmm.engine_copy import copy_lines
+from swmm_manhole.inp.syntax.code_pages import western_code_page
 from swmm_manhole.results.scores import at_gauges
+from swmm_manhole.runs.recordings import file_digests
+from swmm_manhole.runs.shipment import Shipment
+from swmm_manhole.runs.simulator import Simulator
 from swmm_manhole.tables.gauges.gauge import Gauge
 from swmm_manhole.version import code_digest
 

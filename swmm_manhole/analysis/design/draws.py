@@ -11,10 +11,10 @@ from swmm_manhole.compiled import Floats
 from swmm_manhole.engines.study import Study
 from swmm_manhole.errors import InputError
 from swmm_manhole.losses.choices import Kind
-from swmm_manhole.network.cases import error_at
-from swmm_manhole.network.manholes import Manhole
-from swmm_manhole.network.survey import with_grid
-from swmm_manhole.network.unknowns import FLOORS, diameter_range, unknowns
+from swmm_manhole.network.manholes.cases import error_at
+from swmm_manhole.network.manholes.finding import with_grid
+from swmm_manhole.network.manholes.geometry import Manhole
+from swmm_manhole.network.manholes.unknowns import FLOORS, diameter_range, unknowns
 
 _ALIKE = 0.8
 """The share of manholes that are built to the member's own standard. Networks are seldom mixed at random."""

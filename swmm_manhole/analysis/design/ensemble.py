@@ -8,15 +8,15 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from swmm_manhole.analysis.design.draws import Member, drawn, roughest
-from swmm_manhole.analysis.engine_calls import MOST_AT_ONCE
-from swmm_manhole.analysis.shipment import Shipment
-from swmm_manhole.analysis.simulator import Simulator
 from swmm_manhole.compiled import Floats
 from swmm_manhole.engines.study import Study
 from swmm_manhole.errors import ManholeError, SimulationError
 from swmm_manhole.execution.executor import executor, worker_count
-from swmm_manhole.network.unknowns import unknowns
+from swmm_manhole.network.manholes.unknowns import unknowns
 from swmm_manhole.results.outcome import Outcome
+from swmm_manhole.runs.engine_calls import MOST_AT_ONCE
+from swmm_manhole.runs.shipment import Shipment
+from swmm_manhole.runs.simulator import Simulator
 
 ENGINE = "saint-venant"
 Task: TypeAlias = str | Member | int

@@ -6,14 +6,14 @@ import pandas as pd
 from swmm_manhole.analysis.design.ensemble import Ensemble
 from swmm_manhole.compiled import Floats
 from swmm_manhole.engines.study import Study
+from swmm_manhole.english import counted
 from swmm_manhole.losses.basics import GRAVITY
 from swmm_manhole.network.model import Network
-from swmm_manhole.network.sections import LEVELS
-from swmm_manhole.phrases import counted
+from swmm_manhole.network.sections.cross_section import LEVELS
+from swmm_manhole.option_values import DEPENDS, FAIL, PASS
 from swmm_manhole.results.evidence import BROKEN_CONTINUITY, are_impossible
 from swmm_manhole.results.outcome import Outcome
 from swmm_manhole.results.tables import node_table
-from swmm_manhole.words import DEPENDS, FAIL, PASS
 
 _AT_THE_LIMIT = 0.001
 """In m. A node that floods stands exactly at its rim."""

@@ -14,10 +14,10 @@ from swmm_manhole.analysis.design.ensemble import Ensemble, Trials
 from swmm_manhole.compiled import Floats
 from swmm_manhole.engines.study import Study
 from swmm_manhole.losses.basics import GRAVITY
-from swmm_manhole.network.unknowns import unknowns
+from swmm_manhole.network.manholes.unknowns import unknowns
+from swmm_manhole.option_values import DEPENDS
 from swmm_manhole.results.outcome import Outcome
 from swmm_manhole.results.routes import downstream_first, main_ways
-from swmm_manhole.words import DEPENDS
 
 _LINK_RUNS, _FEWEST_RUNS = 16_000, 30
 """Links times runs that may be spent on single manholes, and how many runs must fit to be worth it."""

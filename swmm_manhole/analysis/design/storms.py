@@ -4,8 +4,8 @@ from swmm_manhole.analysis.design.ensemble import Effort, run_ensemble, trials
 from swmm_manhole.analysis.design.levels import level_table
 from swmm_manhole.analysis.design.sensitivity import shares_of_the_bands
 from swmm_manhole.analysis.design.survey_order import contributions
-from swmm_manhole.analysis.simulator import Simulator
 from swmm_manhole.results.storm import Storm
+from swmm_manhole.runs.simulator import Simulator
 
 
 def check_storm(simulator: Simulator, name: str, freeboard: float, effort: Effort) -> Storm:

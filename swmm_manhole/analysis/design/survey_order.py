@@ -7,8 +7,8 @@ import pandas as pd
 
 from swmm_manhole.compiled import Floats
 from swmm_manhole.engines.study import Study
-from swmm_manhole.network.settings import ManholeEntry
-from swmm_manhole.network.unknowns import unknowns
+from swmm_manhole.network.manholes.settings import ManholeEntry
+from swmm_manhole.network.manholes.unknowns import unknowns
 
 _LEAST_COLUMNS = ["node", "x", "y", "diameter", "benching", "unknown", "narrows_by", "behind_depends"]
 _BEHIND = 0.02
@@ -29,7 +29,7 @@ def contributions(study: Study, shares: Floats) -> pd.DataFrame:
                     "diameter": np.nan if entry.diameter is None else entry.diameter / unit,
                     "benching": "" if entry.benching is None else entry.benching.word,
                     "unknown": " and ".join(unknown),
-                    "narrows_by": shares[manhole.node, 0] / unit * bool(unknown),
+                    "narrows_by": shares[manhole.node, 0] / unit if unknown else 0.0,
                     "behind_depends": bool(unknown) and shares[manhole.node, 1] >= _BEHIND,
                     "assumed_diameter": manhole.diameter / unit if "diameter" in unknown else np.nan,
                     "assumed_benching": manhole.benching.word * ("benching" in unknown),

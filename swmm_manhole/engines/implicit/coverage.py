@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from swmm_manhole.engines.implicit.departures import departures
-from swmm_manhole.inp import hydrology
+from swmm_manhole.english import name_some
+from swmm_manhole.inp.for_swmm import without_pipes as hydrology
 from swmm_manhole.inp.model import Model
 from swmm_manhole.losses.pipe_friction import RIB_HEIGHT_LIMIT, RIB_SPACING_LIMIT
 from swmm_manhole.network.model import Network
 from swmm_manhole.network.solver_settings import SolverSettings
-from swmm_manhole.phrases import name_some
 
 HONOURED_OPTIONS = (
     *(

@@ -1,11 +1,11 @@
 """Where SWMM 5.2 does not do what its manual says, and our solver does."""
 
-from swmm_manhole.inp.cross_sections import transects
-from swmm_manhole.inp.hydrology import outfalls_to_subcatchments
+from swmm_manhole.english import name_some
+from swmm_manhole.inp.for_swmm.without_pipes import outfalls_to_subcatchments
 from swmm_manhole.inp.model import Model
+from swmm_manhole.inp.sections.cross_sections import transects
 from swmm_manhole.network.model import name_key
 from swmm_manhole.network.structures import Weir
-from swmm_manhole.phrases import name_some
 
 
 def departures(model: Model) -> list[str]:

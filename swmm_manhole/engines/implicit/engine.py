@@ -11,21 +11,22 @@ from swmm_manhole.compiled import Record, records
 from swmm_manhole.engines.applied import new_applied
 from swmm_manhole.engines.coupling import couple, settle
 from swmm_manhole.engines.forcing import ForcingBlock, Weather
-from swmm_manhole.engines.implicit import coverage, marching, newton, step
-from swmm_manhole.engines.implicit.grid import Grid, build_grid
-from swmm_manhole.engines.implicit.initial import set_initial_state
-from swmm_manhole.engines.implicit.leaks import Leaks
+from swmm_manhole.engines.implicit import coverage
+from swmm_manhole.engines.implicit.numerics import marching, newton, step
+from swmm_manhole.engines.implicit.numerics.step_length import new_control
+from swmm_manhole.engines.implicit.physics.leaks import Leaks
 from swmm_manhole.engines.implicit.reporting import new_reports
-from swmm_manhole.engines.implicit.step_length import new_control
+from swmm_manhole.engines.implicit.setup.grid import Grid, build_grid
+from swmm_manhole.engines.implicit.setup.initial import set_initial_state
 from swmm_manhole.engines.progress import Pace, Progress
 from swmm_manhole.engines.study import Study
 from swmm_manhole.errors import SimulationError
-from swmm_manhole.inp.controls import read_rules
-from swmm_manhole.inp.culverts import read_culverts
-from swmm_manhole.inp.hot_start import read_hot_start
-from swmm_manhole.inp.hydrology import needs_routing
-from swmm_manhole.inp.inlets import read_inlets
+from swmm_manhole.inp.controls.rules import read_rules
+from swmm_manhole.inp.external.hot_start import read_hot_start
+from swmm_manhole.inp.for_swmm.without_pipes import needs_routing
 from swmm_manhole.inp.model import Model
+from swmm_manhole.inp.sections.culverts import read_culverts
+from swmm_manhole.inp.sections.inlets import read_inlets
 from swmm_manhole.network.solver_settings import SolverSettings
 from swmm_manhole.results import peaks
 from swmm_manhole.results.out_file import OutWriter
@@ -64,7 +65,7 @@ def run_implicit(
     grid, clock = solver.grid, solver.clock[0]
     parts: list[_BetweenSteps] = [leaks] if (leaks := Leaks(model, weather, grid)) else []
     if rules := read_rules(model):
-        from swmm_manhole.engines.implicit.operation import Operator
+        from swmm_manhole.engines.implicit.rules.operation import Operator
 
         parts.append(Operator(rules, model.network, model.units, weather, grid, solver.coupling))
     initial = _start(solver, model)

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swmm_manhole.compiled import Floats, Record, Records, inlined, record_type, records, subroutine
-from swmm_manhole.engines.implicit.grid import Grid
-from swmm_manhole.engines.implicit.points import ponded, storage
-from swmm_manhole.engines.implicit.reaches import end_depth
-from swmm_manhole.engines.implicit.section_tables import look_up
+from swmm_manhole.engines.implicit.physics.points import ponded, storage
+from swmm_manhole.engines.implicit.physics.reaches import end_depth
+from swmm_manhole.engines.implicit.physics.section_tables import look_up
+from swmm_manhole.engines.implicit.setup.grid import Grid
 from swmm_manhole.network.model import Network
 from swmm_manhole.results import out_file as out
 

@@ -15,12 +15,17 @@ from swmm_manhole.engines.forcing import ForcingBlock, Weather, write_block, wri
 from swmm_manhole.engines.progress import Pace, Progress
 from swmm_manhole.engines.study import Study
 from swmm_manhole.engines.swmm import library, messages
-from swmm_manhole.inp.controls import read_rules
-from swmm_manhole.inp.engine_copy import COPY_FILE, write_engine_copy
-from swmm_manhole.inp.hot_start import hydrology_hot_start
-from swmm_manhole.inp.hydrology import HOT_START_FILE, climate_alone, hydrology_alone, needs_routing
+from swmm_manhole.inp.controls.rules import read_rules
+from swmm_manhole.inp.external.hot_start import hydrology_hot_start
+from swmm_manhole.inp.external.references import saved_names
+from swmm_manhole.inp.for_swmm.engine_copy import COPY_FILE, write_engine_copy
+from swmm_manhole.inp.for_swmm.without_pipes import (
+    HOT_START_FILE,
+    climate_alone,
+    hydrology_alone,
+    needs_routing,
+)
 from swmm_manhole.inp.model import Model
-from swmm_manhole.inp.references import saved_names
 from swmm_manhole.network.model import Network, name_key
 
 _ROUTED_INTERVAL = 10.0

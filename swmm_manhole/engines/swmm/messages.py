@@ -4,11 +4,11 @@ import re
 from collections import Counter
 from pathlib import Path
 
+from swmm_manhole.english import name_some
 from swmm_manhole.errors import InputError, ManholeError, SimulationError
+from swmm_manhole.inp.external.references import is_file
+from swmm_manhole.inp.for_swmm.stand_ins import with_own_names
 from swmm_manhole.inp.model import Model
-from swmm_manhole.inp.references import is_file
-from swmm_manhole.inp.stand_ins import with_own_names
-from swmm_manhole.phrases import name_some
 
 _MOST_ERRORS = 10
 _WARNING = re.compile(

@@ -18,8 +18,8 @@ from swmm_manhole.engines.swmm.parameters import edited, read_parameters, set_lo
 from swmm_manhole.engines.swmm.stepping import SLOW_PATH, Stepper
 from swmm_manhole.engines.swmm.striding import Strider
 from swmm_manhole.errors import InputError
-from swmm_manhole.inp.engine_copy import COPY_FILE, write_engine_copy
-from swmm_manhole.inp.stand_ins import swmm_can_open
+from swmm_manhole.inp.for_swmm.engine_copy import COPY_FILE, write_engine_copy
+from swmm_manhole.inp.for_swmm.stand_ins import swmm_can_open
 
 
 class LossySimulation(pyswmm.Simulation):  # type: ignore[misc]

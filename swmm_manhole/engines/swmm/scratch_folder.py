@@ -6,10 +6,10 @@ from collections.abc import Collection, Iterator
 from contextlib import chdir, contextmanager
 from pathlib import Path
 
-from swmm_manhole.inp.engine_copy import COPY_FILE, REPORT_EVERYTHING, write_engine_copy
+from swmm_manhole.inp.external.references import saved_names
+from swmm_manhole.inp.for_swmm.engine_copy import COPY_FILE, REPORT_EVERYTHING, write_engine_copy
+from swmm_manhole.inp.for_swmm.stand_ins import swmm_can_open
 from swmm_manhole.inp.model import Model
-from swmm_manhole.inp.references import saved_names
-from swmm_manhole.inp.stand_ins import swmm_can_open
 from swmm_manhole.network.model import Network
 from swmm_manhole.results.outcome import OUT_FILE, REPORT_FILE, RUN_FILES
 

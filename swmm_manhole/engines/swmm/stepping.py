@@ -11,7 +11,7 @@ from swmm_manhole.engines import applied
 from swmm_manhole.engines import coupling as losses
 from swmm_manhole.engines.swmm import conduits, library
 from swmm_manhole.inp.units import Units
-from swmm_manhole.network.manholes import Manhole
+from swmm_manhole.network.manholes.geometry import Manhole
 from swmm_manhole.network.model import Network
 from swmm_manhole.results import peaks
 from swmm_manhole.results.outcome import Applied

@@ -5,7 +5,7 @@ import math
 from swmm_manhole.compiled import Record, Records, inlined, subroutine
 from swmm_manhole.losses.basics import ramp
 from swmm_manhole.losses.blend import pressures
-from swmm_manhole.losses.pipe_ends import (
+from swmm_manhole.losses.kernel.pipe_ends import (
     TANK,
     TRICKLE,
     Water,

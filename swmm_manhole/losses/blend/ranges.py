@@ -4,8 +4,8 @@ import math
 
 from swmm_manhole.compiled import Record, Records, subroutine
 from swmm_manhole.losses import lindvall
-from swmm_manhole.losses.pipe_ends import angle
-from swmm_manhole.losses.ranges import NOTABLE_SHARE, ROUNDING, STRAIGHT, Inflow, Layout, within
+from swmm_manhole.losses.kernel.pipe_ends import angle
+from swmm_manhole.losses.kernel.ranges import NOTABLE_SHARE, ROUNDING, STRAIGHT, Inflow, Layout, within
 
 
 @subroutine

@@ -3,9 +3,9 @@
 from swmm_manhole.losses import lindvall, pedersen_mark
 from swmm_manhole.losses.basics import clamp, is_full
 from swmm_manhole.losses.blend import inflows, pressures
-from swmm_manhole.losses.pipe_ends import alignment
-from swmm_manhole.losses.working import Case, Sheet
-from swmm_manhole.losses.working import figure as f
+from swmm_manhole.losses.kernel.pipe_ends import alignment
+from swmm_manhole.losses.kernel.working import Case, Sheet
+from swmm_manhole.losses.kernel.working import figure as f
 
 
 def show_size(sheet: Sheet, case: Case) -> None:

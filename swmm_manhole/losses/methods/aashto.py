@@ -3,7 +3,7 @@
 from swmm_manhole.compiled import Record, Records, inlined, spliced, subroutine
 from swmm_manhole.losses import aashto
 from swmm_manhole.losses.basics import depth_fade, pressure_coefficient, ramp
-from swmm_manhole.losses.pipe_ends import (
+from swmm_manhole.losses.kernel.pipe_ends import (
     FASTEST_INFLOW,
     TRICKLE,
     Water,
@@ -14,9 +14,9 @@ from swmm_manhole.losses.pipe_ends import (
     submergence,
     velocity_ratio,
 )
-from swmm_manhole.losses.ranges import Layout
-from swmm_manhole.losses.working import Case, Sheet, show_ends
-from swmm_manhole.losses.working import figure as f
+from swmm_manhole.losses.kernel.ranges import Layout
+from swmm_manhole.losses.kernel.working import Case, Sheet, show_ends
+from swmm_manhole.losses.kernel.working import figure as f
 
 ONSET = 0.5
 USES_ECCENTRICITY = False

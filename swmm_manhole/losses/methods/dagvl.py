@@ -3,9 +3,9 @@
 from swmm_manhole.compiled import Record, Records, spliced
 from swmm_manhole.losses import dagvl
 from swmm_manhole.losses.basics import is_benched
-from swmm_manhole.losses.pipe_ends import Water, depth_ratio
-from swmm_manhole.losses.ranges import Layout
-from swmm_manhole.losses.working import Case, Sheet, figure
+from swmm_manhole.losses.kernel.pipe_ends import Water, depth_ratio
+from swmm_manhole.losses.kernel.ranges import Layout
+from swmm_manhole.losses.kernel.working import Case, Sheet, figure
 
 ONSET = dagvl.ONSET
 USES_ECCENTRICITY = False

@@ -5,7 +5,7 @@ import math
 from swmm_manhole.compiled import Record, Records, inlined, spliced
 from swmm_manhole.losses import hec22
 from swmm_manhole.losses.basics import GRAVITY, clamp, depth_fade, ramp
-from swmm_manhole.losses.pipe_ends import (
+from swmm_manhole.losses.kernel.pipe_ends import (
     FASTEST_INFLOW,
     Water,
     angle,
@@ -14,9 +14,9 @@ from swmm_manhole.losses.pipe_ends import (
     velocity_ratio,
     wetted_area,
 )
-from swmm_manhole.losses.ranges import Layout
-from swmm_manhole.losses.working import Case, Sheet, show_ends
-from swmm_manhole.losses.working import figure as f
+from swmm_manhole.losses.kernel.ranges import Layout
+from swmm_manhole.losses.kernel.working import Case, Sheet, show_ends
+from swmm_manhole.losses.kernel.working import figure as f
 
 ONSET = 0.5
 USES_ECCENTRICITY = False

@@ -3,8 +3,9 @@
 from functools import partial
 
 from swmm_manhole.compiled import Record, Records, spliced
-from swmm_manhole.losses import end_curves, infoworks
-from swmm_manhole.losses.pipe_ends import Water
+from swmm_manhole.losses import infoworks
+from swmm_manhole.losses.kernel import end_curves
+from swmm_manhole.losses.kernel.pipe_ends import Water
 
 ONSET = infoworks.ONSET
 USES_ECCENTRICITY = False

@@ -4,9 +4,9 @@ from swmm_manhole.compiled import Record, Records, inlined, spliced
 from swmm_manhole.losses import lindvall, pedersen_mark
 from swmm_manhole.losses.basics import clamp, depth_fade, is_benched, is_full
 from swmm_manhole.losses.blend import inflows, pressures, ranges, working
-from swmm_manhole.losses.pipe_ends import Water, depth_ratio
-from swmm_manhole.losses.ranges import Layout, within
-from swmm_manhole.losses.working import Case, Sheet, figure, show_ends
+from swmm_manhole.losses.kernel.pipe_ends import Water, depth_ratio
+from swmm_manhole.losses.kernel.ranges import Layout, within
+from swmm_manhole.losses.kernel.working import Case, Sheet, figure, show_ends
 
 ONSET = 0.5
 USES_ECCENTRICITY = True

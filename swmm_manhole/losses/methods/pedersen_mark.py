@@ -4,10 +4,10 @@ from swmm_manhole.compiled import Record, Records, inlined, spliced
 from swmm_manhole.losses import pedersen_mark
 from swmm_manhole.losses.basics import clamp, depth_fade
 from swmm_manhole.losses.blend import inflows, pressures, ranges, working
-from swmm_manhole.losses.pipe_ends import Water, depth_ratio
-from swmm_manhole.losses.ranges import Layout, within
-from swmm_manhole.losses.working import Case, Sheet, show_ends
-from swmm_manhole.losses.working import figure as f
+from swmm_manhole.losses.kernel.pipe_ends import Water, depth_ratio
+from swmm_manhole.losses.kernel.ranges import Layout, within
+from swmm_manhole.losses.kernel.working import Case, Sheet, show_ends
+from swmm_manhole.losses.kernel.working import figure as f
 
 ONSET = 0.5
 USES_ECCENTRICITY = True

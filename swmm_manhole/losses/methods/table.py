@@ -3,7 +3,7 @@
 from swmm_manhole.compiled import Floats, Record, Records, inlined, spliced, subroutine
 from swmm_manhole.losses.agency_table import IS_ENERGY, ON_INFLOW, STILL, deflection_range, look_up
 from swmm_manhole.losses.basics import clamp, pressure_coefficient
-from swmm_manhole.losses.pipe_ends import (
+from swmm_manhole.losses.kernel.pipe_ends import (
     FASTEST_INFLOW,
     Water,
     angle,
@@ -11,9 +11,9 @@ from swmm_manhole.losses.pipe_ends import (
     least_pressure,
     velocity_ratio,
 )
-from swmm_manhole.losses.ranges import NOTABLE_SHARE, STRAIGHT, Layout
-from swmm_manhole.losses.working import Case, Sheet, show_ends
-from swmm_manhole.losses.working import figure as f
+from swmm_manhole.losses.kernel.ranges import NOTABLE_SHARE, STRAIGHT, Layout
+from swmm_manhole.losses.kernel.working import Case, Sheet, show_ends
+from swmm_manhole.losses.kernel.working import figure as f
 
 ONSET = 0.5
 """Unless the table has shallower depths."""

@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from swmm_manhole.errors import InputError
-from swmm_manhole.inp.units import FLOWS, FOOT, Units
+from swmm_manhole.inp.units import FLOWS, Units
+from swmm_manhole.losses.basics import FOOT
 from swmm_manhole.tables.lengths import METRES, unit_named
 
 LEVEL = "level"

@@ -7,7 +7,7 @@ import numpy as np
 
 from swmm_manhole.compiled import Floats
 from swmm_manhole.errors import InputError
-from swmm_manhole.inp.document import to_number
+from swmm_manhole.inp.syntax.document import to_number
 from swmm_manhole.tables.cells import is_unknown
 
 _GAP_WORDS = re.compile(r"[-*?]+|none|err(or)?|missing|no ?data|nat|[-+]?inf|#[a-z/0]+[!?]?")

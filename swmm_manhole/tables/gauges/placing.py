@@ -7,13 +7,13 @@ import numpy as np
 
 from swmm_manhole.compiled import Floats
 from swmm_manhole.errors import InputError
-from swmm_manhole.inp.code_pages import respelt
 from swmm_manhole.inp.model import Model
+from swmm_manhole.inp.syntax.code_pages import respelt
 from swmm_manhole.network.model import name_key
-from swmm_manhole.network.sections import LEVELS
+from swmm_manhole.network.sections.cross_section import LEVELS
+from swmm_manhole.option_values import VARIABLES
 from swmm_manhole.tables.gauges.gauge import IN_LINKS, GaugeOptions, Log, Meter
 from swmm_manhole.tables.gauges.labels import LEVEL, Label, read_label, variable_of
-from swmm_manhole.words import VARIABLES
 
 _Value = TypeVar("_Value")
 _SLACK = 0.3

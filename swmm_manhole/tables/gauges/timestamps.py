@@ -7,7 +7,7 @@ from datetime import datetime, timedelta, timezone
 from dateutil import parser
 
 from swmm_manhole.errors import InputError
-from swmm_manhole.inp.document import to_number
+from swmm_manhole.inp.syntax.document import to_number
 
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d{2})\b", re.ASCII)
 _MIDNIGHT = re.compile(r"(?<=[ T])24:00(:00)?$")

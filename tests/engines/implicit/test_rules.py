@@ -9,7 +9,7 @@ from swmm.toolkit import solver
 from swmm.toolkit.shared_enum import LinkResult, NodeResult, ObjectType, RainResult
 
 from swmm_manhole.engines.implicit.rules import Quantity, act, new_controller
-from swmm_manhole.inp.controls import read_rules
+from swmm_manhole.inp.controls.rules import read_rules
 from swmm_manhole.inp.model import read_model
 from swmm_manhole.network.controls import Operation
 from tests.controlled import flagging, station

@@ -7,9 +7,9 @@ import pyswmm
 import pytest
 
 import swmm_manhole
-from swmm_manhole.analysis.simulator import Simulator
 from swmm_manhole.engines.forcing import Recording
 from swmm_manhole.engines.swmm import library
+from swmm_manhole.runs.simulator import Simulator
 from swmm_manhole.workflows.loss_options import open_study
 from tests.engines.implicit.test_diffusive_waves import long_pipe, route
 from tests.sketch import tee

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from swmm_manhole.compiled import Records, records
-from swmm_manhole.engines.implicit.curves import CurveStore
+from swmm_manhole.engines.implicit.physics.curves import CurveStore
 from swmm_manhole.engines.implicit.rules import controller as types
 from swmm_manhole.engines.implicit.rules.controller import DAY, HOUR, Controller, Mode, Quantity, Timing
 from swmm_manhole.inp.units import Units

@@ -3,7 +3,7 @@
 import math
 
 from swmm_manhole.compiled import Floats, Record, inlined, subroutine
-from swmm_manhole.engines.implicit.curves import interpolate, segment
+from swmm_manhole.engines.implicit.physics.curves import interpolate, segment
 from swmm_manhole.engines.implicit.rules.controller import LEAD, SHORTEST_FORECAST, Controller, Mode
 
 _LARGEST_CHANGE = 0.01

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from swmm_manhole.compiled import Floats, Record, inlined, subroutine
-from swmm_manhole.engines.implicit.curves import segment
+from swmm_manhole.engines.implicit.physics.curves import segment
 from swmm_manhole.engines.implicit.rules.arithmetic import calculate
 from swmm_manhole.engines.implicit.rules.controller import DAY, HOUR, LEAD, Controller
 from swmm_manhole.network.controls import DECIMALS, MISSING, MOST_PAST_HOURS, Attribute

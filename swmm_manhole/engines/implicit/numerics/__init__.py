@@ -1,0 +1,1 @@
+"""The loop over time, the length of a step, and the solve of one step."""

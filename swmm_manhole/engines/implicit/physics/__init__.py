@@ -1,0 +1,1 @@
+"""What points hold, and what flows through reaches and structures."""

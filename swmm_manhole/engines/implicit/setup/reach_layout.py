@@ -1,0 +1,181 @@
+"""Conduits divided into reaches, as the solver's records."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from swmm_manhole.compiled import Indices, Records, records
+from swmm_manhole.engines.implicit.physics import reaches
+from swmm_manhole.engines.implicit.physics.curves import CurveStore
+from swmm_manhole.engines.implicit.physics.special_reaches import CULVERT, FORCE_MAIN
+from swmm_manhole.losses import pipe_friction
+from swmm_manhole.losses.basics import FOOT, GRAVITY
+from swmm_manhole.network.culverts.inlet_control import Culvert
+from swmm_manhole.network.model import Link, LinkEnd, Network, NodeKind
+from swmm_manhole.network.sections.cross_section import INTERVALS, CrossSection
+from swmm_manhole.network.solver_settings import SolverSettings
+from swmm_manhole.network.structures import ForceMain
+
+_LEAST_SLOPE = 1e-6
+"""Below this friction slope, flow is in proportion to the slope instead of to its root."""
+_LARGE = 1.25
+"""In m. Waves in a smaller, flat pipe are shorter, and with inertia so are its reaches, by up to half."""
+_CROSSINGS = 25
+"""With inertia, a wave must be able to cross a reach this often during the run."""
+_LEAST_DROP = 3e-4
+"""In m. As in SWMM, a level conduit has this much fall when its normal flow is wanted."""
+
+
+def reach_counts(
+    network: Network, links: Sequence[Link], settings: SolverSettings, inertial: bool
+) -> Indices:
+    longest = np.full(len(links), settings.reach_length)
+    if inertial:
+        heights = np.array([link.height for link in links])
+        longest *= np.where([_is_flat(link) for link in links], np.clip(heights / _LARGE, 0.5, 1.0), 1.0)
+        # A run of seconds is about waves that are metres long.
+        crossed = np.sqrt(GRAVITY * heights) * max(network.options.duration, 1.0) / _CROSSINGS
+        longest = np.minimum(longest, crossed)
+    lengths = np.array([link.length for link in links]) * settings.refinement
+    return np.maximum(np.ceil(lengths / longest - 1e-9), 1).astype(np.int32)
+
+
+def _is_flat(link: Link) -> bool:
+    """Whether it is a gravity conduit that falls less than half its height in a hundred metres."""
+    slope = abs(link.inverts[0] - link.inverts[1]) / link.length
+    return 100.0 * slope < 0.5 * link.height and not isinstance(link.structure, ForceMain)
+
+
+def lay_out_reaches(
+    network: Network,
+    links: Sequence[Link],
+    counts: Indices,
+    table_rows: Mapping[CrossSection, int],
+    settings: SolverSettings,
+    inertial: bool,
+) -> Records:
+    """`counts` reaches for each link, one link after another."""
+    lengths = np.array([link.length for link in links]) / counts
+    barrels = np.array([link.barrels for link in links])
+    roughness = np.array([_roughness(link, settings) for link in links])
+    heights = np.array([link.height for link in links])
+    drops = np.array([link.inverts[0] - link.inverts[1] for link in links]) / counts
+    slopes = np.maximum(np.maximum(abs(drops), _LEAST_DROP / counts) / lengths, network.options.min_slope)
+    limits = np.array([link.barrels * link.flow_limit or math.inf for link in links])
+    closed = np.array([network.gates(link) for link in links], bool).reshape(-1, 2)
+    whole = records(
+        len(links),
+        reaches.REACH,
+        first_invert=[link.inverts[0] for link in links],
+        height=heights,
+        length=lengths,
+        fastest=math.inf,
+        culvert_limit=math.inf,
+        whole_drop=drops * counts,
+        closed=[link.section.closed for link in links if link.section],
+        rows_per_metre=INTERVALS / heights,
+        half_volume=0.5 * lengths * barrels,
+        barrels=barrels,
+        friction=lengths * (roughness / barrels) ** 2,
+        least_fall=_LEAST_SLOPE * lengths,
+        normal_scale=barrels / roughness * np.sqrt(slopes),
+        table=[table_rows[link.section] for link in links if link.section],
+        forward_limit=math.inf,
+        backward_limit=math.inf,
+    )
+    divided = np.repeat(whole, counts)
+    firsts = np.cumsum(counts) - counts
+    lasts = firsts + counts - 1
+    position = np.arange(len(divided)) - np.repeat(firsts, counts)
+    divided["second_invert"] = divided["first_invert"] - (position + 1) * np.repeat(drops, counts)
+    divided["first_invert"] -= position * np.repeat(drops, counts)
+    divided["second_invert"][lasts] = [link.inverts[1] for link in links]
+    divided["first_share"][firsts] = divided["second_share"][lasts] = 1.0
+    if inertial:
+        # As in SWMM, the loss at a conduit's upper end acts along all of it. Were it left to the first reach,
+        # a steep pipe's capacity would depend on that reach's length.
+        for share, upper in (("first_share", drops >= 0.0), ("second_share", drops < 0.0)):
+            divided[share] = np.where(
+                np.repeat(upper, counts), np.repeat(1.0 / counts, counts), divided[share]
+            )
+    divided["first_end"][firsts] = [_end(network, link, 0, inertial) for link in links]
+    divided["second_end"][lasts] = [_end(network, link, 1, inertial) for link in links]
+    divided["first_neighbour"], divided["second_neighbour"] = np.arange(len(divided)) + np.array([[-1], [1]])
+    divided["first_neighbour"][firsts] = divided["second_neighbour"][lasts] = -1
+    end_reaches, sides = np.stack((firsts, lasts), axis=1), ("first_neighbour", "second_neighbour")
+    for one, other in _continuations(network, links):
+        divided[sides[one.side]][end_reaches[one]] = end_reaches[other]
+        divided[sides[other.side]][end_reaches[other]] = end_reaches[one]
+    # A limit or a gate acts where the water would enter.
+    divided["forward_limit"][firsts] = np.where(closed[:, 0], 0.0, limits)
+    divided["backward_limit"][lasts] = np.where(closed[:, 1], 0.0, limits)
+    return divided
+
+
+def force_mains(links: Sequence[Link], counts: Indices, divided: Records) -> Records:
+    rows = []
+    for link, count, last in zip(links, counts.tolist(), np.cumsum(counts).tolist(), strict=True):
+        if isinstance(main := link.structure, ForceMain):
+            reach = divided[last - 1]
+            slope = reach["normal_scale"] ** 2 * reach["friction"] / reach["length"]
+            part_full = reach["length"] * (_part_full_roughness(main, link.height, slope) / link.barrels) ** 2
+            rows += [
+                (main.hazen_williams, main.wall_roughness, part_full, n) for n in range(last - count, last)
+            ]
+    return np.array(rows, FORCE_MAIN)
+
+
+def _part_full_roughness(main: ForceMain, diameter: float, slope: float) -> float:
+    """SWMM's n for a force main: the one that gives its full flow at its own slope, or when wholly rough."""
+    if main.hazen_williams > 0.0:
+        return 1.067 / main.hazen_williams * (diameter / FOOT / slope) ** 0.04
+    factor = 0.25 / math.log10(main.wall_roughness / (3.7 * diameter) + 1e-10) ** 2
+    return math.sqrt(factor / 185.0) * (diameter / FOOT) ** (1 / 6)
+
+
+def culvert_records(culverts: Mapping[int, Culvert], links: Records, curves: CurveStore) -> Records:
+    """`culverts` are by the index of their link."""
+    rows = [
+        (
+            links["last_edge"][n] - 1 if culvert.side else links["first_edge"][n],
+            culvert.side,
+            *curves.add(culvert.rating),
+        )
+        for n, culvert in culverts.items()
+    ]
+    return np.array(rows, CULVERT)
+
+
+def _continuations(network: Network, links: Sequence[Link]) -> Iterator[tuple[LinkEnd, LinkEnd]]:
+    """The ends that meet at a junction where nothing changes but the slope, numbered as in `links`."""
+    numbers = {link.name: number for number, link in enumerate(links)}
+    for node, ends in zip(network.nodes, network.ends, strict=True):
+        if len(ends) == 2 and node.kind is NodeKind.JUNCTION:
+            (one, side), (other, other_side) = ((network.links[end.link], end.side) for end in ends)
+            alike = (
+                one.is_channel
+                and other.is_channel
+                and (one.section, one.barrels) == (other.section, other.barrels)
+            )
+            if alike and max(one.inverts[side], other.inverts[other_side]) <= node.invert + 1e-6:
+                yield LinkEnd(numbers[one.name], side), LinkEnd(numbers[other.name], other_side)
+
+
+def _roughness(link: Link, settings: SolverSettings) -> float:
+    if settings.ribs and link.section and link.section.shape == "CIRCULAR":
+        height, spacing = settings.ribs
+        return pipe_friction.ribbed_roughness(
+            min(height / link.height, pipe_friction.RIB_HEIGHT_LIMIT),
+            max(spacing / height, pipe_friction.RIB_SPACING_LIMIT),
+        )
+    return link.roughness
+
+
+def _end(network: Network, link: Link, side: int, inertial: bool) -> int:
+    node = network.nodes[link.nodes[side]]
+    if node.outfall and node.outfall.kind == "NORMAL" and link.inverts[side] <= node.invert + 1e-6:
+        return reaches.NORMAL_DEPTH
+    if node.outfall or link.inverts[side] > node.invert + 1e-6:
+        return reaches.FREE_FALL
+    return reaches.CHOKING if inertial else reaches.JOINED

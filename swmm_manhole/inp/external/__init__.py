@@ -1,0 +1,1 @@
+"""The other files that a model names."""

@@ -1,0 +1,1 @@
+"""The copies of a model that SWMM is given."""

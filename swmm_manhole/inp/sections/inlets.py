@@ -1,0 +1,128 @@
+"""[INLET_USAGE]: which links have inlets, and what those capture."""
+
+import math
+
+import numpy as np
+
+from swmm_manhole.inp.model import Model
+from swmm_manhole.inp.sections.inlet_designs import read_designs
+from swmm_manhole.inp.sections.slopes import Slopes
+from swmm_manhole.inp.syntax.amounts import amount
+from swmm_manhole.inp.syntax.document import Row
+from swmm_manhole.network.inlets.curves import capture_curves
+from swmm_manhole.network.inlets.designs import (
+    CustomDesign,
+    Design,
+    Inlet,
+    Installation,
+    Usage,
+    backflow_shares,
+)
+from swmm_manhole.network.model import Link, Network, NodeKind, name_key
+from swmm_manhole.network.sections.cross_section import CrossSection
+
+_MOST_IN_SERIES = 100
+
+
+def read_inlets(model: Model) -> list[Inlet]:
+    """A link's last row counts. As in SWMM, an inlet that does not suit its link's shape is left out."""
+    network, rows = model.network, {row.key: row for row in model.document.rows("INLET_USAGE")}
+    if not rows:
+        return []
+    link_index = {name_key(link.name): index for index, link in enumerate(network.links)}
+    designs, slopes = read_designs(model), Slopes(model)
+    reader, through_nodes = _InstallationReader(model, slopes), _through_nodes(network, slopes)
+    places, installations = {}, []
+    for row in rows.values():
+        index, design = row.find(0, "link", link_index), row.find(1, "inlet", designs)
+        link, capture_node = network.links[index], row.find(2, "node", network.node_index)
+        if design and _suits(design, link):
+            street_node = link.nodes[1 - slopes.upper_side(link)]
+            installations.append(reader.read(row, link, design, street_node in through_nodes))
+            places[index, street_node, capture_node] = row
+
+    with np.errstate(all="ignore"):
+        curves = capture_curves(installations)
+    shares = backflow_shares([capture_node for *_, capture_node in places], installations)
+    inlets = []
+    for (place, row), installation, curve, share in zip(
+        places.items(), installations, curves, shares, strict=True
+    ):
+        if not math.isfinite(sum(flow for _, flow in curve)):
+            raise row.error(f"the dimensions of {row.tokens[0]} and its inlet give no finite capture")
+        inlets.append(Inlet(*place, installation.on_sag, curve, share))
+    return inlets
+
+
+def _suits(design: Design | CustomDesign, link: Link) -> bool:
+    if isinstance(design, CustomDesign):
+        return True
+    shapes = ("RECT_OPEN", "TRAPEZOIDAL") if design.drop else ("STREET",)
+    return link.section is not None and link.section.shape in shapes
+
+
+def _through_nodes(network: Network, slopes: Slopes) -> set[int]:
+    """Where an automatic inlet is on grade: some link is drawn from the node, even uphill or as a pump."""
+    outfalls = {index for index, node in enumerate(network.nodes) if node.kind is NodeKind.OUTFALL}
+    drained, fed = set(), set()
+    for link in network.links:
+        upper = slopes.upper_side(link)
+        drained.add(link.nodes[link.nodes[0] in outfalls])
+        if link.nodes[upper] not in outfalls:
+            fed.add(link.nodes[1 - upper])
+    return drained & fed
+
+
+class _InstallationReader:
+    def __init__(self, model: Model, slopes: Slopes) -> None:
+        self._units = model.units
+        self._slopes = slopes
+        self._streets = {row.key: row for row in model.document.rows("STREET")}
+        self._section_rows = {row.key: row for row in model.document.rows("XSECT")}
+
+    def read(self, row: Row, link: Link, design: Design | CustomDesign, flows_on: bool) -> Installation:
+        street = None
+        if link.section and link.section.shape == "STREET":
+            street = self._section_rows[row.key].find(2, "street", self._streets)
+        if isinstance(design, CustomDesign):
+            return Installation(design, self._usage(row, street, design.by_depth), design.by_depth)
+
+        placements = {"AUTOMATIC": not flows_on, "ON_GRADE": False, "ON_SAG": True}
+        on_sag = placements[row.keyword(8, "placement", placements) if row.given(8) else "AUTOMATIC"]
+        if not on_sag and not link.is_channel:
+            raise row.error(f"an inlet on grade needs a conduit, and {link.name} is not one")
+        # Capture in a sag does not depend on the slope, and leaving it out lets more inlets share a curve.
+        slope = 0.0 if on_sag else self._slopes.slope(link)
+        approach: tuple[float, ...] = ()
+        if street:
+            approach = (slope, link.roughness, *self._gutter(row, street))
+        elif link.section and not on_sag:
+            approach = (slope, link.roughness, *_trapezoid(link.section))
+        return Installation(design, self._usage(row, street, on_sag), on_sag, approach)
+
+    def _usage(self, row: Row, street: Row | None, on_sag: bool) -> Usage:
+        return Usage(
+            sides=2 if street and street.number(7, "number of sides", 2.0) == 2 else 1,
+            number=int(amount(row, 3, "number of inlets", 1, math.inf if on_sag else _MOST_IN_SERIES)),
+            clear_share=1.0 - amount(row, 4, "clogged percentage", most=99.0) / 100.0,
+            flow_limit=amount(row, 5, "flow limit") * self._units.flow or math.inf,
+        )
+
+    def _gutter(self, row: Row, street: Row) -> tuple[float, ...]:
+        """Cross slope, distance to the crown, depression and its width."""
+        depression, width = amount(street, 5, "gutter depression"), amount(street, 6, "gutter width")
+        local, local_width = amount(row, 6, "local depression"), amount(row, 7, "local depression's width")
+        if local and local_width:
+            depression, width = depression + local, local_width
+        if not (depression and width):
+            depression = width = 0.0
+        lengths = (street.positive(1, "width"), depression, width)
+        return street.positive(3, "cross slope") / 100.0, *(value * self._units.length for value in lengths)
+
+
+def _trapezoid(section: CrossSection) -> tuple[float, ...]:
+    """Height, bottom width, mean side slope, and length of bank per unit of depth."""
+    bottom = min(max(2.0 * section.area / section.height - section.width, 0.0), section.width)
+    side_slope = 0.5 * (section.width - bottom) / section.height
+    banks = max(section.area / section.hydraulic_radius - bottom, 0.0)
+    return section.height, bottom, round(side_slope, 9), banks / section.height

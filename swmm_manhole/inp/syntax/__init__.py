@@ -1,0 +1,1 @@
+"""From bytes to rows of tokens, and back without a change."""

@@ -1,0 +1,131 @@
+"""The loss kernel: from a manhole's depth and flows to a coefficient for each pipe end.
+
+The rule is our own extension of the published cases. It reduces to them, and is continuous in every flow,
+angle and depth, because a jump in a coefficient makes SWMM chatter. docs/methods.md explains it.
+"""
+
+from swmm_manhole.compiled import Floats, Record, Records, compiled, inlined, record_type
+from swmm_manhole.losses.basics import depth_fade, ramp
+from swmm_manhole.losses.kernel.pipe_ends import (
+    SLOWEST,
+    TANK,
+    Water,
+    depth_ratio,
+    submergence,
+    to_own_velocity,
+    towards_tank,
+    velocity_ratio,
+)
+from swmm_manhole.losses.kernel.ranges import NOTABLE_SHARE
+from swmm_manhole.losses.kernel.registry import by_method
+
+MANHOLE = record_type(
+    floats="diameter eccentricity rim brim scale onset tank error",
+    integers="method benching grid",
+    flags="pressure_recovery",
+)
+"""`brim` is the level at which it overflows, and `onset` the y/D up to which there is no loss. `tank` rises
+from 0 to 1 as it grows too wide for a jet to cross, and `grid` is where its part of `Water.grids` starts.
+`error` is added to KH, in a run that tries what the method's error does.
+"""
+PIPE = record_type(
+    floats="invert height area diameter east north capacity inflow applied coefficient share pressure"
+)
+"""A pipe's end at a manhole, in SI units.
+
+The caller gives `invert`, `height`, `area` (all barrels), `diameter` (of a circle with one barrel's area),
+the unit vector `east`, `north` along the pipe away from the manhole, `capacity` (its full flow that way at
+its own slope), `inflow` (negative for an outflow), and the coefficient that the engine has `applied` so far.
+The kernel writes `coefficient`, on that pipe's own velocity head. `share` and `pressure` are its scratch.
+"""
+
+_STILL_WATER = 0.02
+"""Below this outflow velocity in m/s (0.02 mm of velocity head), coefficients go to zero."""
+_UNEXPLAINED = 0.2
+"""The share of the outflow that may exceed the inflow before the rest counts as drawn from storage.
+
+The flows of one time step never balance exactly, and a rule that followed that noise would amplify it.
+"""
+_BRIM = 0.05
+"""In m. Within this of the brim, the whole imbalance comes to count as flooding or as its return."""
+_rule, _is_published = by_method("rule"), by_method("is_published")
+
+
+@compiled
+def manhole_coefficients(
+    manhole: Record, pipes: Records, level: float, other_inflow: float, other_outflow: float, grids: Floats
+) -> None:
+    """Set each pipe's `coefficient`.
+
+    Args:
+        manhole: a `MANHOLE` record.
+        pipes: its `PIPE` records.
+        level: the water level in m, on the datum of the pipes' inverts.
+        other_inflow: what arrives from the surface, pumps and regulators, in m³/s.
+        other_outflow: what leaves by those ways. What overflows is found from the balance.
+        grids: as in `Water`.
+    """
+    inflow, piped, area = other_inflow, 0.0, 0.0
+    for i in range(len(pipes)):
+        pipe = pipes[i]
+        pipe.coefficient = 0.0
+        inflow += max(pipe.inflow, 0.0)
+        piped += max(-pipe.inflow, 0.0)
+        area += pipe.area
+    if piped <= 0.0:
+        return
+
+    outflow, overflowing = piped + other_outflow, ramp(1.0 + (level - manhole.brim) / _BRIM)
+    supply = max(inflow, (1.0 - _UNEXPLAINED * (1.0 - overflowing)) * outflow)
+    outflow += overflowing * max(inflow - outflow, 0.0)
+    for i in range(len(pipes)):
+        pipe = pipes[i]
+        pipe.share = pipe.inflow / supply * submergence(pipe, level) if pipe.inflow > 0.0 else 0.0
+
+    water = Water(level, outflow, piped, supply, other_inflow, grids)
+    slow = _STILL_WATER + SLOWEST * max(inflow, outflow) / area
+    for i in range(len(pipes)):
+        outlet = pipes[i]
+        if outlet.inflow >= 0.0:
+            continue
+        strength = manhole.scale * ramp(-outlet.inflow / (outlet.area * slow))
+        if strength > 1e-12 and depth_ratio(outlet, level) > manhole.onset:
+            shared, acting = _rule(manhole, pipes, outlet, water)
+            if manhole.tank > 0.0:
+                still = TANK * depth_fade(depth_ratio(outlet, level))
+                shared, acting = towards_tank(manhole, pipes, shared, acting, still), 1.0
+            _distribute(manhole, pipes, outlet, water, shared, strength * acting)
+            if manhole.error != 0.0:
+                error = strength * depth_fade(depth_ratio(outlet, level)) * manhole.error
+                outlet.coefficient = max(outlet.coefficient + error, min(outlet.coefficient, 0.0))
+
+
+@compiled
+def is_published(manhole: Record, pipes: Records, level: float, grids: Floats) -> bool:
+    """Whether the method's source covers the flows that `manhole_coefficients` has just seen."""
+    main, outflow, piped = 0, 0.0, 0.0
+    for i in range(len(pipes)):
+        outflow += max(-pipes[i].inflow, 0.0)
+        piped += max(pipes[i].inflow, 0.0)
+        main = i if pipes[i].inflow < pipes[main].inflow else main
+    divides = outflow + pipes[main].inflow > NOTABLE_SHARE * outflow or piped - outflow > _UNEXPLAINED * piped
+    if divides or manhole.tank > 0.0:
+        return False
+    water = Water(level, outflow, outflow, max(piped, outflow), max(outflow - piped, 0.0), grids)
+    return _is_published(manhole, pipes, pipes[main], water)
+
+
+@inlined
+def _distribute(
+    manhole: Record, pipes: Records, outlet: Record, water: Water, shared: float, strength: float
+) -> None:
+    """Give one outflow pipe the shared KH, and each inflow that outflow's part of its remainder."""
+    outlet.coefficient, outlet_share = strength * shared, -outlet.inflow / water.piped
+    # An end can recover its own velocity head at most.
+    least = -1.0 if manhole.pressure_recovery else 0.0
+    for i in range(len(pipes)):
+        pipe = pipes[i]
+        if pipe.share > 0.0 and pipe.pressure != shared:
+            ratio = velocity_ratio(pipe, outlet, water.level)
+            remainder = max((pipe.pressure - shared) * to_own_velocity(ratio), least)
+            pipe.coefficient += strength * outlet_share * submergence(pipe, water.level) * remainder

@@ -1,0 +1,123 @@
+"""A page of working that a checker can follow with a calculator, and the steps that methods share."""
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from swmm_manhole.compiled import Record, Records
+from swmm_manhole.losses.choices import Benching
+from swmm_manhole.losses.kernel.pipe_ends import (
+    SLOWEST,
+    TANK,
+    TRICKLE,
+    Water,
+    depth_ratio,
+    to_own_velocity,
+    towards_tank,
+)
+
+
+class Case(NamedTuple):
+    """One outflow of a manhole in deep water, with the records as the kernel has left them."""
+
+    manhole: Record
+    pipes: Records
+    names: Sequence[str]
+    outlet_name: str
+    water: Water
+    plunging: Collection[str]
+    """The inflows that enter above every outflow's crown."""
+
+    @property
+    def outlet(self) -> Record:
+        return self.pipes[self.names.index(self.outlet_name)]
+
+    @property
+    def outlet_share(self) -> float:
+        return -self.outlet["inflow"] / self.water.outflow
+
+    @property
+    def depth_ratio(self) -> float:
+        return depth_ratio(self.outlet, self.water.level)
+
+    @property
+    def inflows(self) -> list[tuple[str, Record]]:
+        return [
+            (name, pipe) for name, pipe in zip(self.names, self.pipes, strict=True) if pipe["share"] > 0.0
+        ]
+
+    @property
+    def benching(self) -> Benching:
+        return Benching(self.manhole["benching"])
+
+    @property
+    def size_ratio(self) -> float:
+        return self.manhole["diameter"] / self.outlet["diameter"]
+
+    @property
+    def offset_ratio(self) -> float:
+        return self.manhole["eccentricity"] / self.outlet["diameter"]
+
+    def velocity_ratio(self, pipe: Record) -> float:
+        return pipe["inflow"] * self.outlet["area"] / (pipe["area"] * -self.outlet["inflow"])
+
+
+class Sheet:
+    def __init__(self) -> None:
+        self.lines: list[str] = []
+
+    def heading(self, text: str) -> None:
+        self.lines += ["", text] if self.lines else [text]
+
+    def note(self, text: str, indent: int = 1) -> None:
+        self.lines.append("  " * indent + text)
+
+    def step(self, name: str, formula: str, arithmetic: str, value: float, indent: int = 1) -> None:
+        """`value` comes from the loss kernel. The arithmetic only shows how."""
+        self.note(" = ".join(filter(None, (name, formula, arithmetic, figure(value).strip("()")))), indent)
+
+    def table(self, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+        widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+        for row in (header, *rows):
+            self.note("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+
+
+def figure(value: float) -> str:
+    """A number as it stands in arithmetic."""
+    text = f"{round(float(value), 4) + 0.0:g}"
+    return f"({text})" if text.startswith("-") else text
+
+
+def show_ends(sheet: Sheet, case: Case, shared: float) -> None:
+    """From KH of the manhole's level and of each inflow, to the coefficient of each pipe's end."""
+    inflows, entry = case.inflows, case.outlet["coefficient"]
+    if wide := case.manhole["tank"]:
+        sheet.note(f"The chamber is so wide that every KH goes {figure(wide)} of the way to a tank's {TANK}.")
+        shared = towards_tank(case.manhole, case.pipes, shared, 1.0, TANK)
+    if inflows:
+        sheet.note("A negative KH counts as 0. The outflow takes the least KH, less any entrance part.")
+    if not inflows or min(pipe["share"] for _, pipe in inflows) < TRICKLE:
+        sheet.note("An inflow with under a tenth of the flow has less say. With none, the manhole is a tank.")
+    sheet.step(f"entry of {case.outlet_name}", "", "", shared)
+    strength = entry / shared if shared else 1.0
+    if strength != 1.0:
+        arithmetic = f"{figure(strength)} × {figure(shared)}"
+        sheet.step("times the loss scale, and faded if this outflow is slow", "", arithmetic, entry)
+    part = -case.outlet["inflow"] / case.water.piped * strength
+    for name, pipe in inflows:
+        if name in case.plunging:
+            sheet.step(f"exit of {name}", "none, as it falls from above the outflow's crown", "", 0.0)
+            continue
+        ratio = case.velocity_ratio(pipe)
+        formula, arithmetic = "(KH - entry) ", f"max(0, {figure(pipe['pressure'])} - {figure(shared)})"
+        if ratio > SLOWEST:
+            formula += "(v/vi)²"
+            arithmetic += f" / {figure(ratio)}^2"
+        else:
+            formula += "(vi/v) / 0.2³, as it is slow"
+            arithmetic += f" × {figure(ratio)} / 0.008"
+        value = part * max(pipe["pressure"] - shared, 0.0) * to_own_velocity(ratio)
+        if part == 1.0:
+            sheet.step(f"exit of {name}", formula, arithmetic, value)
+        else:
+            label = f"this outflow's part of the exit of {name}"
+            sheet.step(label, formula, f"{arithmetic} × {figure(part)}", value)

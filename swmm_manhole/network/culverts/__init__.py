@@ -1,0 +1,1 @@
+"""Culverts under inlet control."""

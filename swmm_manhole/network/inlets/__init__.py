@@ -1,0 +1,1 @@
+"""Street inlets, and what they capture."""

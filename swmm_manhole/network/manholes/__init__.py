@@ -1,0 +1,1 @@
+"""Which nodes are manholes, their geometry, and the coefficients that follow from it."""

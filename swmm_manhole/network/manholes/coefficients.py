@@ -1,0 +1,101 @@
+"""Manholes as the loss kernel takes them, and the constant coefficients that geometry alone gives."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+
+import numpy as np
+
+from swmm_manhole.compiled import Floats, Records, records
+from swmm_manhole.errors import InputError
+from swmm_manhole.losses.kernel import rule
+from swmm_manhole.losses.pipe_friction import equivalent_roughness
+from swmm_manhole.network.manholes.geometry import Manhole
+from swmm_manhole.network.manholes.settings import Existing
+from swmm_manhole.network.model import EndLosses, Link, LinkEnd, Network
+
+DECIMALS = 3
+"""Of a coefficient in a file."""
+DEEP_WATER = 1e5
+"""A depth in m at which no coefficient depends on depth any more."""
+_BRISK_FLOW = 2.0
+"""A velocity in m/s. Coefficients depend on ratios of flows, as long as the water moves."""
+
+
+def kernel_records(manholes: Sequence[Manhole], pressure_recovery: bool) -> tuple[Records, Records, Floats]:
+    """A `MANHOLE` record for each manhole, the `PIPE` records of one after another, and their grids."""
+    grids = {grid: grid.packed() for grid in {manhole.grid for manhole in manholes} if grid}
+    starts: dict[object, int] = dict(
+        zip(grids, accumulate(map(len, grids.values()), initial=0), strict=False)
+    )
+    chambers = records(
+        len(manholes),
+        rule.MANHOLE,
+        diameter=[manhole.diameter for manhole in manholes],
+        eccentricity=[manhole.eccentricity for manhole in manholes],
+        scale=[manhole.loss_scale for manhole in manholes],
+        rim=[manhole.rim for manhole in manholes],
+        brim=[manhole.brim for manhole in manholes],
+        onset=[manhole.onset for manhole in manholes],
+        tank=[manhole.tank for manhole in manholes],
+        error=[manhole.error for manhole in manholes],
+        grid=[starts.get(manhole.grid, 0) for manhole in manholes],
+        method=[manhole.method for manhole in manholes],
+        benching=[manhole.benching for manhole in manholes],
+        pressure_recovery=pressure_recovery,
+    )
+    every_pipe = [pipe for manhole in manholes for pipe in manhole.pipes]
+    pipes = records(
+        len(every_pipe),
+        rule.PIPE,
+        invert=[pipe.invert for pipe in every_pipe],
+        height=[pipe.section.height for pipe in every_pipe],
+        area=[pipe.area for pipe in every_pipe],
+        diameter=[pipe.section.equivalent_diameter for pipe in every_pipe],
+        capacity=[pipe.capacity for pipe in every_pipe],
+        east=[pipe.direction[0] for pipe in every_pipe],
+        north=[pipe.direction[1] for pipe in every_pipe],
+    )
+    return chambers, pipes, np.array([value for packed in grids.values() for value in packed], float)
+
+
+def deep_water_coefficients(manholes: Sequence[Manhole]) -> dict[LinkEnd, float]:
+    """The coefficient of every pipe end at these manholes, for their estimated flow split."""
+    pipes = [(manhole, pipe) for manhole in manholes for pipe in manhole.pipes]
+    values = in_deep_water(manholes)["coefficient"].round(DECIMALS).tolist()
+    return {
+        pipe.end: 0.0 if manhole.plunges(pipe) else value
+        for (manhole, pipe), value in zip(pipes, values, strict=True)
+    }
+
+
+def in_deep_water(manholes: Sequence[Manhole]) -> Records:
+    """The `PIPE` records as the kernel leaves them."""
+    chambers, pipes, grids = kernel_records(manholes, pressure_recovery=False)
+    flows = [_BRISK_FLOW * sum(pipe.area for pipe in manhole.pipes) for manhole in manholes]
+    pipes["inflow"] = [flow * pipe.share for m, flow in zip(manholes, flows, strict=True) for pipe in m.pipes]
+    first = 0
+    for chamber, manhole, flow in zip(chambers, manholes, flows, strict=True):
+        own = pipes[first : first + len(manhole.pipes)]
+        level, others = manhole.pipes[0].invert + DEEP_WATER, (manhole.other_share, manhole.spilled_share)
+        rule.manhole_coefficients(chamber, own, level, flow * others[0], flow * others[1], grids)
+        first += len(manhole.pipes)
+    return pipes
+
+
+def with_coefficients(network: Network, coefficients: dict[LinkEnd, float], existing: Existing) -> Network:
+    """The network with these coefficients in place of, or added to, the modeller's own."""
+    changed: dict[int, list[float]] = {}
+    for (index, side), coefficient in coefficients.items():
+        losses = changed.setdefault(index, list(network.links[index].losses))
+        losses[side] = round(coefficient + losses[side], 9) if existing is Existing.ADD else coefficient
+    return network.with_losses({index: EndLosses(*losses) for index, losses in changed.items()})
+
+
+def as_roughness(own: Link, new: Link) -> float:
+    """The n that gives a conduit the new coefficients' loss, while its own stay in the file."""
+    radius = own.section.hydraulic_radius if own.section else 0.0
+    added = sum(new.losses) - sum(own.losses)
+    try:
+        return float(f"{equivalent_roughness(own.roughness, added, radius, own.length):.5g}")
+    except ValueError:
+        raise InputError(f"{own.name} has too little friction to take its own losses off") from None

@@ -1,0 +1,179 @@
+"""Which nodes are manholes, and each one's geometry and estimated flow split."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from swmm_manhole.compiled import interpreted
+from swmm_manhole.errors import InputError
+from swmm_manhole.losses.basics import ramp
+from swmm_manhole.losses.choices import Benching, Kind, Method
+from swmm_manhole.network.manholes.directions import Map
+from swmm_manhole.network.manholes.flow_split import FlowSplit
+from swmm_manhole.network.manholes.geometry import Manhole, Pipe, Skip, Survey
+from swmm_manhole.network.manholes.settings import WIDEST, Existing, LossSettings, ManholeEntry
+from swmm_manhole.network.model import Link, LinkEnd, LinkKind, Network, Node, Point
+from swmm_manhole.network.ratings import full_flow
+from swmm_manhole.network.sections.cross_section import CrossSection
+from swmm_manhole.network.structures import value_at
+
+_TANK_SIZE = 2.0
+"""A storage unit is a tank when it is this many times as wide as a manhole would be assumed."""
+_WIDE_CHAMBER = (10.0, 20.0)
+"""Dm/D. Between these any manhole becomes a tank: a free jet then keeps 40% to 10% of its velocity head."""
+
+
+def survey_manholes(network: Network, settings: LossSettings) -> Survey:
+    """Derive every manhole's geometry and estimated flow split."""
+    drawing = Map(network)
+    split = FlowSplit(network)
+    manholes = tuple(
+        _manhole(network, index, settings, drawing, split)
+        for index, node in enumerate(network.nodes)
+        if node.outfall is None
+    )
+    return Survey(manholes, drawing.kind, settings)
+
+
+def _manhole(network: Network, node: int, settings: LossSettings, drawing: Map, split: FlowSplit) -> Manhole:
+    entry = settings.table.get(node, ManholeEntry())
+    method = settings.method if entry.method is None else entry.method
+    sections = {end: section for end in network.ends[node] if (section := _pipe(network.links[end.link]))}
+    ends = list(sections)
+    other_ends = tuple(end for end in network.ends[node] if end not in sections)
+
+    shares, from_capacity = _shares(ends, [split.laterals[node], *map(split.from_loads, other_ends)], split)
+    drawn = [None if settings.ignore_map else drawing.direction(end) for end in ends]
+    directions = [direction for direction in drawn if direction]
+    if len(directions) < len(ends):
+        directions = _assumed_directions(shares)
+
+    pipes = []
+    for (end, section), direction, share in zip(sections.items(), directions, shares, strict=True):
+        link = network.links[end.link]
+        invert = link.inverts[end.side]
+        slope = (invert - link.inverts[1 - end.side]) / link.length
+        pipes.append(
+            Pipe(
+                end,
+                section,
+                link.barrels * section.area,
+                invert,
+                direction,
+                share,
+                slope,
+                full_flow(link, max(slope, 0.0)),
+            )
+        )
+    given = settings.given_diameter(node)
+    widest = max((pipe.section.width for pipe in pipes), default=0.0)
+    usual = max(settings.smallest_diameter, widest + settings.clearance)
+    manhole = Manhole(
+        node=node,
+        method=method,
+        benching=settings.benching if entry.benching is None else entry.benching,
+        diameter=given or usual,
+        eccentricity=entry.eccentricity or 0.0,
+        rim=network.nodes[node].rim,
+        loss_scale=settings.loss_scale,
+        pipes=tuple(pipes),
+        other_ends=other_ends,
+        diameter_assumed=given is None,
+        directions_assumed=len(ends) > 1 and None in drawn,
+        split_from_capacity=from_capacity,
+        skipped=Skip.METHOD_NONE if method is Method.NONE else _why_skipped(network, node, pipes, settings),
+        brim=network.nodes[node].brim(network.options.allow_ponding),
+        given_kind=entry.kind,
+    )
+    if pipes:
+        manhole = _as_wide_as_it_is(manhole, network.nodes[node], entry, usual)
+    return with_grid(manhole, network.nodes[node], settings)
+
+
+def _as_wide_as_it_is(manhole: Manhole, node: Node, entry: ManholeEntry, usual: float) -> Manhole:
+    """A storage unit has a size of its own. Many models use small ones for their manholes."""
+    if node.storage:
+        crown = min(pipe.invert + pipe.section.height for pipe in manhole.pipes)
+        area = max(value_at(node.storage.areas, crown - node.invert), 0.0)
+        width = entry.diameter or min(math.sqrt(4.0 * area / math.pi), WIDEST)
+        if width > _TANK_SIZE * usual and not (entry.benching is not None and entry.benching.has_channel):
+            floor = Benching.FLAT if entry.benching is None else entry.benching
+            return replace(manhole, diameter=width, diameter_assumed=False, benching=floor, tank=1.0)
+        if manhole.diameter_assumed and width > usual:
+            manhole = replace(manhole, diameter=width)
+    size = manhole.diameter / max(pipe.section.equivalent_diameter for pipe in manhole.pipes)
+    least, most = _WIDE_CHAMBER
+    if size <= least or manhole.diameter <= _TANK_SIZE * usual:
+        return manhole
+    with interpreted():
+        return replace(manhole, tank=ramp((size - least) / (most - least)))
+
+
+def with_grid(manhole: Manhole, node: Node, settings: LossSettings) -> Manhole:
+    """With the rows of the user's table of coefficients that are for its floor and kind."""
+    table, needed = settings.coefficients, manhole.method is Method.TABLE and not manhole.skipped
+    if table is None:
+        if needed:
+            raise InputError("the method table needs --coefficients FILE")
+        return manhole
+    kind = manhole.given_kind if any(manhole.given_kind == kind for _, kind in table.grids) else None
+    grid = table.grid_for(manhole.benching, kind or manhole.kind)
+    if grid is None and manhole.kind is Kind.TERMINAL:  # without rows of its own it is a tank
+        grid = replace(next(iter(table.grids.values())), kind=None)
+    if grid is None and needed:
+        raise InputError(
+            f"{table.source}: no row is for a {manhole.benching.word} floor and the kind "
+            f"'{kind or manhole.kind}', as at manhole {node.name}. Add rows, or write 'any' there."
+        )
+    return replace(manhole, grid=grid)
+
+
+def _pipe(link: Link) -> CrossSection | None:
+    """The section of a closed gravity conduit, and None for any other link."""
+    section = link.section
+    if link.kind is LinkKind.CONDUIT and section and section.closed and section.shape != "FORCE_MAIN":
+        return section
+    return None
+
+
+def _why_skipped(network: Network, node: int, pipes: Sequence[Pipe], settings: LossSettings) -> Skip | None:
+    if network.nodes[node].is_joint:
+        return Skip.JOINT
+    if not pipes:
+        return Skip.NO_PIPE
+    # A street above the pipes leaves a manhole a manhole. A ditch at their level makes it a headwall.
+    lowest_crown = min(pipe.invert + pipe.section.height for pipe in pipes)
+    for index, side in network.ends[node]:
+        link = network.links[index]
+        if link.kind is not LinkKind.CONDUIT or link.section is None:
+            continue
+        if not link.section.closed and link.inverts[side] < lowest_crown - 1e-6:
+            return Skip.OPEN_CHANNEL
+        if link.culvert and side == 0:
+            return Skip.CULVERT
+    already_set = any(network.links[pipe.end.link].losses[pipe.end.side] for pipe in pipes)
+    return Skip.EXISTING if already_set and settings.existing is Existing.KEEP else None
+
+
+def _shares(ends: Sequence[LinkEnd], others: Sequence[float], split: FlowSplit) -> tuple[list[float], bool]:
+    """Each pipe's share of the inflow or outflow, and whether capacities had to decide between inflows.
+
+    `others` are the flows into the node by every other way.
+    """
+    flows = [split.from_loads(end) for end in ends]
+    no_loads = not any(flow < 0.0 for flow in flows)
+    if no_loads:
+        flows, others = [split.from_capacity(end) for end in ends], []
+    inflow = sum(flow for flow in (*others, *flows) if flow > 0.0)
+    outflow = -sum(flow for flow in (*others, *flows) if flow < 0.0)
+    shares = [flow / (inflow if flow > 0.0 else outflow) if flow else 0.0 for flow in flows]
+    return shares, no_loads and sum(flow > 0.0 for flow in flows) > 1
+
+
+def _assumed_directions(shares: Sequence[float]) -> list[Point]:
+    """The main inflow in line with the main outflow, and the others square to them on alternate sides."""
+    order = sorted(range(len(shares)), key=lambda pipe: (shares[pipe], -pipe))
+    directions = {order[-1]: (-1.0, 0.0), order[0]: (1.0, 0.0)}
+    for count, pipe in enumerate(reversed(order[1:-1])):
+        directions[pipe] = (0.0, -1.0 if count % 2 else 1.0)
+    return [directions[pipe] for pipe in range(len(shares))]

@@ -1,0 +1,155 @@
+"""A manhole's geometry, as the loss methods take it."""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+
+from swmm_manhole.losses.agency_table import Grid
+from swmm_manhole.losses.choices import Benching, Kind, Method
+from swmm_manhole.losses.kernel.ranges import NOTABLE_SHARE, STRAIGHT
+from swmm_manhole.losses.kernel.registry import METHODS
+from swmm_manhole.network.manholes.directions import MapKind
+from swmm_manhole.network.manholes.settings import LossSettings
+from swmm_manhole.network.model import LinkEnd, Point
+from swmm_manhole.network.sections.cross_section import CrossSection
+
+
+class Skip(StrEnum):
+    """Why a node gets no loss."""
+
+    METHOD_NONE = "method none"
+    JOINT = "virtual junction"
+    NO_PIPE = "no gravity pipe"
+    OPEN_CHANNEL = "open channel at pipe level"
+    CULVERT = "culvert inlet"
+    EXISTING = "existing losses kept"
+
+
+@dataclass(frozen=True, slots=True)
+class Pipe:
+    """A closed gravity conduit where it meets a manhole."""
+
+    end: LinkEnd
+    section: CrossSection
+    area: float
+    """Of all barrels."""
+    invert: float
+    direction: Point
+    """A unit vector along the pipe, away from the manhole."""
+    share: float
+    """Its estimated share of the manhole's flow, negative for an outflow."""
+    slope: float
+    """Of its bed, falling away from the manhole."""
+    capacity: float
+    """Its full flow away from the manhole at that slope."""
+
+    def deflection(self, outflow: "Pipe") -> float:
+        """The turn in degrees that water from this pipe makes to enter the outflow."""
+        cosine = -self.direction[0] * outflow.direction[0] - self.direction[1] * outflow.direction[1]
+        return math.degrees(math.acos(max(-1.0, min(1.0, cosine))))
+
+    def drop(self, outflow: "Pipe") -> float:
+        """Zero unless it enters above the outflow's axis, and higher than matched crowns would have it."""
+        drop = self.invert - outflow.invert
+        above = max(0.5 * outflow.section.height, outflow.section.height - self.section.height)
+        return drop if drop > above + 1e-3 else 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Manhole:
+    node: int
+    method: Method
+    benching: Benching
+    diameter: float
+    eccentricity: float
+    rim: float
+    loss_scale: float
+    pipes: tuple[Pipe, ...]
+    other_ends: tuple[LinkEnd, ...]
+    """Pumps, weirs, force mains and streets: what they carry has no momentum along a pipe."""
+    diameter_assumed: bool
+    directions_assumed: bool
+    split_from_capacity: bool
+    skipped: Skip | None
+    brim: float
+    """The level at which it overflows."""
+    tank: float = 0.0
+    """From 0 to 1: how far it is too wide for a jet to cross."""
+    given_kind: str | None = None
+    """From the manholes table."""
+    grid: Grid | None = None
+    """Its part of the user's table of coefficients."""
+    error: float = 0.0
+    """Added to its KH, in a member of an ensemble."""
+
+    @property
+    def kind(self) -> Kind:
+        """Under its estimated flow split."""
+        inflows = [pipe for pipe in self.inflows if pipe.share > NOTABLE_SHARE]
+        if not inflows or not self.outflows or self.tank == 1.0:
+            return Kind.TERMINAL
+        outflow = self.outflows[0]
+        if inflows[0].drop(outflow):
+            return Kind.DROP
+        if len(inflows) > 1:
+            return Kind.LATERAL
+        if self.other_share > 2.0 * NOTABLE_SHARE:
+            return Kind.SURFACE_INFLOW
+        return Kind.BEND if inflows[0].deflection(outflow) > STRAIGHT else Kind.STRAIGHT
+
+    @property
+    def onset(self) -> float:
+        """The y/D up to which there is no loss."""
+        return self.grid.onset if self.grid and self.method is Method.TABLE else METHODS[self.method].ONSET
+
+    @property
+    def inflows(self) -> list[Pipe]:
+        """The pipes that are expected to bring water, the main one first."""
+        return sorted((pipe for pipe in self.pipes if pipe.share > 0.0), key=lambda pipe: -pipe.share)
+
+    @property
+    def outflows(self) -> list[Pipe]:
+        """The pipes that are expected to take water away, the main one first."""
+        return sorted((pipe for pipe in self.pipes if pipe.share < 0.0), key=lambda pipe: pipe.share)
+
+    def plunges(self, pipe: Pipe) -> bool:
+        """Whether an inflow enters above every outflow's crown.
+
+        The engine loses its fall through the offset, so a constant exit loss would count it twice.
+        """
+        return pipe.share > 0.0 and all(
+            pipe.invert >= p.invert + p.section.height for p in self.pipes if p.share < 0.0
+        )
+
+    @property
+    def other_share(self) -> float:
+        """The estimated share of the flow that no pipe brings."""
+        return max(1.0 - sum(pipe.share for pipe in self.inflows), 0.0)
+
+    @property
+    def spilled_share(self) -> float:
+        """The estimated share that no pipe takes away."""
+        return max(1.0 + sum(pipe.share for pipe in self.outflows), 0.0)
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Every node but the outfalls, taken as a manhole or skipped."""
+
+    manholes: tuple[Manhole, ...]
+    map_kind: MapKind
+    settings: LossSettings
+
+    @property
+    def active(self) -> list[Manhole]:
+        return [manhole for manhole in self.manholes if manhole.skipped is None]
+
+    @property
+    def left_alone(self) -> int:
+        """How many manholes keep the modeller's own losses."""
+        return sum(manhole.skipped is Skip.EXISTING for manhole in self.manholes)
+
+    @property
+    def given_diameters(self) -> dict[int, float]:
+        """Of the manholes that the user described, by node."""
+        return {m.node: m.diameter for m in self.manholes if m.pipes and not m.diameter_assumed}

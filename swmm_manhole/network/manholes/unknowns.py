@@ -1,0 +1,25 @@
+"""What the manholes table leaves open about a manhole, and what that might be."""
+
+from swmm_manhole.losses.choices import Benching
+from swmm_manhole.network.manholes.geometry import Manhole
+from swmm_manhole.network.manholes.settings import LossSettings, ManholeEntry
+
+FLOORS = (Benching.FULL, Benching.HALF, Benching.FLAT, Benching.SUMP)
+"""From the smoothest to the roughest. Each is as likely as the others."""
+SIZES = (0.75, 1.6)
+"""Of the diameter that is assumed."""
+_CLEARANCE = 1.1
+
+
+def unknowns(manhole: Manhole, settings: LossSettings) -> list[str]:
+    """The options give a best guess. Only the table gives knowledge."""
+    if manhole.skipped or manhole.tank == 1.0:
+        return []
+    entry = settings.table.get(manhole.node, ManholeEntry())
+    return [name for name in ("diameter", "benching") if getattr(entry, name) is None]
+
+
+def diameter_range(manhole: Manhole) -> tuple[float, float]:
+    widest = max(pipe.section.width for pipe in manhole.pipes)
+    least = max(SIZES[0] * manhole.diameter, min(_CLEARANCE * widest, manhole.diameter))
+    return least, SIZES[1] * manhole.diameter

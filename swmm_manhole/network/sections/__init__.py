@@ -1,0 +1,1 @@
+"""Cross-sections of conduits, as tables of area and conveyance."""

@@ -1,0 +1,1 @@
+"""The report's maps, long sections and time charts."""

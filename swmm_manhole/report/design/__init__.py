@@ -1,1 +1,0 @@
-"""What a design check says to its reviewer."""

@@ -1,0 +1,85 @@
+"""Putting the page together."""
+
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+from plotly.offline import get_plotlyjs
+
+from swmm_manhole.network.paths import main_route
+from swmm_manhole.option_values import UNCERTAIN
+from swmm_manhole.report.charts import network as network_charts
+from swmm_manhole.report.charts import style
+from swmm_manhole.report.charts import through_time as time_charts
+from swmm_manhole.report.html.content import Content
+from swmm_manhole.report.text.tables import cells_of
+
+REPORT_PAGE = "report.html"
+
+
+def write_report(content: Content, folder: Path) -> None:
+    flows = content.runs[content.main].links["peak_flow"].tolist()
+    route = content.route or main_route(content.network, content.order[0], flows)
+    write_page(
+        "page.html",
+        folder,
+        title=content.title,
+        findings=content.findings,
+        figures=content.figures,
+        summary=content.summary,
+        content=content,
+        map=network_charts.network_map(content, route),
+        section=network_charts.long_section(content, route) if route else None,
+        panels=time_charts.panels(content),
+        lines=style.lines_of(content.runs, content.main),
+        tables={title: cells_of(table) for title, table in content.tables.items()},
+        nodes=cells_of(_node_table(content)),
+    )
+
+
+def write_page(template: str, folder: Path, **values: Any) -> None:
+    """One file that needs no network."""
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    page = environment.get_template(template).render(values, plotly=get_plotlyjs())
+    (folder / REPORT_PAGE).write_text(page, "utf-8")
+
+
+def _node_table(content: Content) -> pd.DataFrame:
+    unit, main = content.units.length_name, content.runs[content.main].nodes
+    states = {
+        "newly flooded": content.newly("flooded"),
+        "may newly flood": content.newly("flooded", UNCERTAIN),
+        "newly surcharged": content.newly("surcharged"),
+        "oscillates": main["oscillates"],
+    }
+    table = pd.DataFrame(
+        {
+            "Node": main["node"],
+            **_changes(content),
+            **{f"{name} ({unit})": run.nodes["peak_head"] for name, run in content.runs.items()},
+            f"Rim ({unit})": main["rim"],
+            f"Flood volume ({unit}³)": main["flood_volume"],
+            "Remarks": [
+                ", ".join(state for state, holds in zip(states, row, strict=True) if holds)
+                for row in zip(*states.values(), strict=True)
+            ],
+        }
+    )
+    return table.iloc[content.order].round(2)
+
+
+def _changes(content: Content) -> dict[str, Any]:
+    unit, table = content.units.length_name, content.verdicts
+    if table is None:
+        return {f"Change ({unit})": content.changes}
+    return {
+        f"Change ({unit})": table["change"],
+        "Verdict": (table["verdict"] + ": " + table["doubt"]).str.removesuffix(": "),
+        f"Lowest estimate ({unit})": table["change_low"],
+        f"Highest estimate ({unit})": table["change_high"],
+    }

@@ -1,0 +1,69 @@
+"""Where every value that a design check rests on came from."""
+
+from collections import Counter
+
+import pandas as pd
+
+from swmm_manhole.engines.study import Study
+from swmm_manhole.english import counted, name_all
+from swmm_manhole.network.manholes.cases import error_at
+from swmm_manhole.network.manholes.unknowns import FLOORS, SIZES, unknowns
+
+
+def source_table(study: Study) -> pd.DataFrame:
+    survey, units, active = study.survey, study.model.units, study.survey.active
+    settings, unit = survey.settings, units.length_name
+    register = settings.register.source if settings.register else "the manholes table"
+    ordinary = [manhole for manhole in active if manhole.tank < 1.0]
+    unknown = Counter(name for manhole in active for name in unknowns(manhole, settings))
+    clearance, least = settings.clearance / units.length, settings.smallest_diameter / units.length
+    guess = f"assumed: the widest pipe plus {clearance:g}, at least {least:g} {unit}, or a storage unit's own"
+    if settings.diameter:
+        guess = f"assumed: {settings.diameter / units.length:g} {unit}, from --diameter"
+    floors = name_all(floor.word for floor in FLOORS)
+    rows = [
+        ("Diameter", len(ordinary) - unknown["diameter"], register, "exact"),
+        ("Diameter", unknown["diameter"], guess, f"{SIZES[0]} to {SIZES[1]} times that"),
+        ("Benching", len(ordinary) - unknown["benching"], register, "exact"),
+        ("Benching", unknown["benching"], f"assumed: {settings.benching.word}", f"{floors}, equally likely"),
+        (
+            "Tank",
+            len(active) - len(ordinary),
+            "its size, in the model or the table",
+            "the error of a terminal manhole",
+        ),
+        ("Pipe angles", sum(not m.directions_assumed for m in active), "the model's map", "exact"),
+        ("Pipe angles", sum(m.directions_assumed for m in active), "assumed: straight, and square", "exact"),
+    ]
+    errors = Counter((m.method.word, error_at(m).measured) for m in active)
+    for (method, measured), count in sorted(errors.items()):
+        sizes = [
+            error_at(m).size for m in active if (m.method.word, error_at(m).measured) == (method, measured)
+        ]
+        basis = "measured for such manholes" if measured else "not measured: the spread between methods"
+        spread = " to ".join(dict.fromkeys(f"{size:.2f}" for size in (min(sizes), max(sizes))))
+        rows.append(("Loss coefficient", count, f"the method {method}", f"± {spread}, {basis}"))
+    skipped = Counter(str(manhole.skipped) for manhole in survey.manholes if manhole.skipped)
+    rows += [("No loss added", count, reason, "exact") for reason, count in skipped.items()]
+    rows.append(("Inflows, pipes and rims", len(survey.manholes), "the model", "exact"))
+    listed = [(what, counted(count, "node"), source, band) for what, count, source, band in rows if count]
+    return pd.DataFrame(listed, columns=["Value", "At", "Source", "Taken in the band as"])
+
+
+def manhole_sources(study: Study) -> pd.DataFrame:
+    unit, rows = study.model.units, []
+    for manhole in study.survey.active:
+        error, unknown = error_at(manhole), unknowns(manhole, study.survey.settings)
+        rows.append(
+            {
+                "Manhole": study.network.nodes[manhole.node].name,
+                f"Diameter ({unit.length_name})": round(manhole.diameter / unit.length, 2),
+                "Benching": manhole.benching.word,
+                "Assumed": " and ".join(unknown),
+                "Method": manhole.method.word,
+                "Kind": str(manhole.kind),
+                "Error in KH": error.size,
+                "Error measured": "yes" if error.measured else "no",
+            }
+        )
+    return pd.DataFrame(rows)

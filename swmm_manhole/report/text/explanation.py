@@ -1,0 +1,129 @@
+"""One manhole's geometry, flow split, equations and coefficients."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress
+
+from swmm_manhole.engines.study import Study
+from swmm_manhole.losses.choices import Method
+from swmm_manhole.losses.kernel.pipe_ends import TANK, Water
+from swmm_manhole.losses.kernel.registry import METHODS
+from swmm_manhole.losses.kernel.working import Case, Sheet
+from swmm_manhole.losses.kernel.working import figure as f
+from swmm_manhole.network.manholes.cases import describe_case, drop_energy, drops, error_at
+from swmm_manhole.network.manholes.coefficients import (
+    DEEP_WATER,
+    deep_water_coefficients,
+    in_deep_water,
+    kernel_records,
+)
+from swmm_manhole.network.manholes.geometry import Manhole, Pipe
+from swmm_manhole.network.manholes.settings import ManholeEntry
+from swmm_manhole.report.text.manhole_table import flags
+
+
+def explanation(study: Study, manhole: Manhole) -> str:
+    sheet = Sheet()
+    sheet.heading(f"Manhole {study.network.nodes[manhole.node].name}: {describe_case(manhole)}")
+    if manhole.skipped:
+        sheet.note(f"It gets no loss: {manhole.skipped}.")
+    if not manhole.outflows:
+        return "\n".join(sheet.lines)
+    names = [study.network.links[pipe.end.link].name for pipe in manhole.pipes]
+    methods = [method for method in METHODS if manhole.grid or method is not Method.TABLE]
+    _show_geometry(sheet, study, manhole, names)
+    if manhole.tank == 1.0:
+        sheet.heading("Working for a tank, whatever the method")
+        sheet.note("Every inflow loses its velocity head, and each outflow starts from still water.")
+        sheet.step("KH", "1 + a sharp entrance", "1 + 0.5", TANK)
+    elif manhole.method in methods:
+        _show_method(sheet, manhole, names)
+    if manhole.method in methods:
+        _show_error(sheet, manhole)
+    sheet.heading("Flags")
+    for flag in flags(study, manhole) or ["none"]:
+        sheet.note(flag)
+    sheet.heading("Every method's coefficients, each on its pipe's own velocity head")
+    answers = [deep_water_coefficients([replace(manhole, method=method)]) for method in methods]
+    rows = [
+        [method.word, *(f"{answer[pipe.end]:.3f}" for pipe in manhole.pipes)]
+        for method, answer in zip(methods, answers, strict=True)
+    ]
+    ends = (
+        f"{name} {'entry' if p.share < 0.0 else 'exit'}" for name, p in zip(names, manhole.pipes, strict=True)
+    )
+    sheet.table(["method", *ends], rows)
+    return "\n".join(sheet.lines)
+
+
+def _show_geometry(sheet: Sheet, study: Study, manhole: Manhole, names: Sequence[str]) -> None:
+    settings, units, outflow = study.survey.settings, study.model.units, manhole.outflows[0]
+    entry, unit = settings.table.get(manhole.node, ManholeEntry()), units.length_name
+
+    def length(metres: float) -> str:
+        return f"{round(metres / units.length, 4):g}"
+
+    def origin(name: str) -> str:
+        return "the manholes table" if getattr(entry, name) is not None else "the options or their default"
+
+    least, clearance = length(settings.smallest_diameter), length(settings.clearance)
+    assumed = f"the widest pipe plus {clearance}, and at least {least} {unit}"
+    sized_by = origin("diameter")
+    if study.network.nodes[manhole.node].storage and entry.diameter is None:
+        assumed += ", or from the storage unit's area if that gives more"
+        sized_by = "the storage unit's area" if manhole.tank == 1.0 else sized_by
+    sheet.heading("Geometry")
+    sheet.note(
+        f"diameter Dm {length(manhole.diameter)} {unit}, "
+        + (f"assumed: {assumed}" if manhole.diameter_assumed else f"from {sized_by}")
+    )
+    sheet.note(f"benching {manhole.benching.word}, from {origin('benching')}")
+    sheet.note(f"method {manhole.method.word}, from {origin('method')}")
+    if manhole.eccentricity:
+        sheet.note(f"eccentricity {length(manhole.eccentricity)} {unit}, from the manholes table")
+    sheet.note(
+        "sizes and levels from the model; turns "
+        + ("assumed" if manhole.directions_assumed or settings.ignore_map else "from its map")
+    )
+
+    def row(name: str, pipe: Pipe) -> list[str]:
+        role = "outflow" if pipe.share < 0.0 else "inflow" if pipe.share > 0.0 else "no flow"
+        turn = "" if pipe is outflow else f"{pipe.deflection(outflow):.1f}°"
+        sizes = (length(pipe.section.height), f(pipe.area / units.area), length(pipe.invert))
+        return [name, role, pipe.section.shape.lower(), *sizes, turn, f(abs(pipe.share))]
+
+    header = ["pipe", "", "shape", f"height ({unit})", f"area ({unit}²)", f"invert ({unit})", "turn", "Qi/Q"]
+    sheet.table(header, [row(name, pipe) for name, pipe in zip(names, manhole.pipes, strict=True)])
+    source = "the pipes' capacities" if manhole.split_from_capacity else "what drains to each pipe"
+    sheet.note(f"flow split from {source}; {f(manhole.other_share)} of it arrives by no pipe")
+    if round(manhole.spilled_share, 4):
+        sheet.note(f"{f(manhole.spilled_share)} of it leaves by pumps, regulators or channels")
+    for pipe, height in drops(manhole):
+        energy, published = drop_energy(study.network, pipe, height)
+        how = "Christodoulou, at the pipe's full velocity" if published else "its height"
+        name = names[manhole.pipes.index(pipe)]
+        sheet.note(
+            f"{name} drops {length(height)} {unit}, which spends {energy / units.length:.2f} {unit} ({how})."
+        )
+        sheet.note("The engine loses that through the offset, so no coefficient adds it.")
+
+
+def _show_error(sheet: Sheet, manhole: Manhole) -> None:
+    size, measured = error_at(manhole)
+    sheet.heading("Error")
+    if measured:
+        sheet.note(f"At such manholes, this method's KH lies {size:.2f} (RMS) from the measured one.")
+    else:
+        sheet.note(f"No measurement covers it. The other methods' KH lies {size:.2f} (RMS) from this one's.")
+
+
+def _show_method(sheet: Sheet, manhole: Manhole, names: Sequence[str]) -> None:
+    (record,), _, grids = kernel_records([manhole], pressure_recovery=False)
+    pipes = in_deep_water([manhole])
+    piped = -pipes["inflow"][pipes["inflow"] < 0.0].sum()
+    flow = piped / -sum(pipe.share for pipe in manhole.outflows)
+    water = Water(manhole.pipes[0].invert + DEEP_WATER, flow, piped, flow, flow * manhole.other_share, grids)
+    plunging = [name for name, pipe in zip(names, manhole.pipes, strict=True) if manhole.plunges(pipe)]
+    for name in compress(names, pipes["inflow"] < 0.0):
+        sheet.heading(f"Working by {manhole.method.word} in deep water, on the velocity head v²/2g of {name}")
+        METHODS[manhole.method].show_working(sheet, Case(record, pipes, names, name, water, plunging))

@@ -1,0 +1,78 @@
+"""Warnings that a result may be numerical noise, for the commands that give no verdicts."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from swmm_manhole.english import counted, name_some
+from swmm_manhole.inp.sections.options import changed_rows
+from swmm_manhole.inp.units import Units
+from swmm_manhole.network.model import Options
+from swmm_manhole.results.evidence import SMALL, TOWERING
+from swmm_manhole.tables.gauges.gauge import Gauge
+from swmm_manhole.tables.gauges.labels import model_unit
+
+NOISE = "Numerical noise: "
+
+
+def run_notes(
+    nodes: pd.DataFrame, manholes: pd.DataFrame | None, units: Units, options: Options
+) -> list[str]:
+    """For a single SWMM run, which has only its own steps to go by."""
+    unit, notes, loss = units.length_name, [], 0.0
+    spikes = (nodes["highest_step_head"] - nodes["peak_head"]).where(nodes["oscillates"], 0.0)
+    if manholes is not None:
+        calm = manholes["node"].isin(nodes["node"][~nodes["oscillates"]])
+        loss = max(manholes["head_loss"][calm], default=0.0)
+    if spikes.max() > max(loss, SMALL / units.length):
+        beside = f", which is more than any steady manhole loss ({loss:.2f} {unit})" if loss >= 0.005 else ""
+        notes.append(
+            f"{NOISE}single steps stand up to {spikes.max():,.2f} {unit} above the peak level "
+            f"(node {nodes['node'].iloc[spikes.argmax()]}){beside}. "
+            f"Try --routing-step {options.stepping.shortened().step:g}, or see which changes hold in compare."
+        )
+    above = (nodes["peak_head"] - nodes["rim"]).where(nodes["kind"] != "outfall", 0.0)
+    if above.max() > TOWERING / units.length:
+        notes.append(
+            f"{NOISE}the level at {nodes['node'].iloc[above.argmax()]} stands {above.max():,.0f} {unit} "
+            "above the ground. It is not real, unless a pump or a sealed main explains it."
+        )
+    return notes
+
+
+def gauge_notes(noisy: Sequence[tuple[Gauge, float, float, float]], units: Units, option: str) -> list[str]:
+    """Each gauge comes with what a finer run changes there, what the fit changed, and the error left."""
+    if not noisy:
+        return []
+    gauge, noise, fitted, error = noisy[0]
+    unit = model_unit(gauge.variable, units)
+    others = (
+        f" The same holds at {name_some(gauge.label for gauge, *_ in noisy[1:])}." if len(noisy) > 1 else ""
+    )
+    return [
+        f"{NOISE}{option} moves {gauge.label} by {noise:.2g} {unit} (RMS). The whole fit moved it by "
+        f"{fitted:.2g} {unit}, and left an error of {error:.2g} {unit}.{others} "
+        f"The parameters may be making up for that noise: fit again with {option}."
+    ]
+
+
+def fit_notes(options: Options, left_out: int, *, distorted: bool) -> list[str]:
+    """For constant coefficients that were fitted to a run."""
+    notes = []
+    if distorted:
+        rows = changed_rows(options, replace(options, stepping=options.stepping.shortened()))
+        notes.append(
+            f"{NOISE}the model's step distorts the losses' effect, so the fit was made with "
+            f"{', '.join(rows)}. The file keeps its own [OPTIONS]: set these before you rely on its levels."
+        )
+    if left_out:
+        notes.append(f"Left out of the fit: {counted(left_out, 'node')} where the change may be noise.")
+    return notes
+
+
+def recheck_notice(stage: str, step: float, nodes: int, seconds: float) -> str:
+    doubt = f"{counted(nodes, 'node')} in doubt" if nodes else "A large continuity error"
+    method = " with the other surcharge method" if stage == "other_method" else ""
+    wait = f"{seconds / 60:.0f} minutes" if seconds >= 90.0 else f"{round(seconds, -1):.0f} seconds"
+    return f"{doubt}: rechecking at a step of {step:g} s{method}, for about {wait}. --no-recheck skips this."

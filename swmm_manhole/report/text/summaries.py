@@ -1,0 +1,161 @@
+"""What each `summary.json` says."""
+
+import platform
+from collections.abc import Mapping
+from dataclasses import asdict
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+from swmm.toolkit import solver
+
+from swmm_manhole.engines.study import Study
+from swmm_manhole.network.solver_settings import SolverSettings
+from swmm_manhole.option_values import VERDICTS
+from swmm_manhole.report.text.assumptions import assumptions
+from swmm_manhole.report.text.comparison import oscillation_note
+from swmm_manhole.report.text.noise import NOISE, run_notes
+from swmm_manhole.results.evidence import POOR_CONTINUITY, Evidence
+from swmm_manhole.results.outcome import Outcome
+from swmm_manhole.results.result import SCHEMA_VERSION, RunResult
+from swmm_manhole.version import __version__
+
+_LIBRARIES = ("pyswmm", "swmm-toolkit", "numba", "numpy", "pandas")
+
+
+def run_summary(
+    study: Study,
+    settings: SolverSettings,
+    engine: str,
+    losses: str,
+    outcome: Outcome,
+    nodes: pd.DataFrame,
+    manholes: pd.DataFrame | None,
+) -> dict[str, Any]:
+    warnings = (
+        ["The file holds losses that convert wrote, and is run as it stands."] if study.as_converted else []
+    )
+    warnings += study.model.notes() if losses == "original" else assumptions(study)
+    warnings += outcome.warnings + oscillation_note(nodes)
+    if engine == "swmm":
+        warnings += run_notes(nodes, manholes, study.model.units, study.network.options)
+    if abs(outcome.continuity_error_percent) > POOR_CONTINUITY:
+        warnings.append(
+            f"The continuity error is {outcome.continuity_error_percent:.1f}%. Shorten ROUTING_STEP."
+        )
+    return {
+        "schema_version": SCHEMA_VERSION,
+        "engine": engine,
+        "losses": losses,
+        "method": study.survey.settings.method.word,
+        "manholes_with_losses": len(study.survey.active) if losses != "original" else 0,
+        "steps": outcome.steps,
+        "routing_seconds": outcome.routing_seconds,
+        "continuity_error_percent": outcome.continuity_error_percent,
+        "flood_volume": float(nodes["flood_volume"].sum()),
+        **outcome.details,
+        "warnings": warnings,
+        **provenance(study, None if engine == "swmm" else settings),
+    }
+
+
+def comparison_summary(
+    study: Study,
+    settings: SolverSettings,
+    runs: Mapping[str, RunResult],
+    evidence: Evidence,
+    table: pd.DataFrame,
+    flood_volume_change: list[float],
+    trust: dict[str, Any],
+    problems: list[str],
+) -> dict[str, Any]:
+    notes = [*assumptions(study), *problems, *oscillation_note(table)]
+    sources: dict[str, list[str]] = {}
+    ours = {"saint-venant": evidence.saint_venant.dynamic} if evidence.saint_venant else {}
+    for variant, result in {**runs, **ours}.items():
+        for warning in result.warnings:
+            if warning not in oscillation_note(result.nodes) and not warning.startswith(NOISE):
+                sources.setdefault(warning, []).append(variant)
+    own = [f"{text} [{', '.join(variants)}]" for text, variants in sources.items() if text not in notes]
+    names = {id(pair): name for name, pair in evidence.checks.items()}
+    summary: dict[str, Any] = {
+        "schema_version": SCHEMA_VERSION,
+        "manholes_with_losses": runs["dynamic"].summary["manholes_with_losses"],
+        "manholes_left_alone": study.survey.left_alone,
+        "own_losses_replaced": study.dynamic_network.links != study.network.links,
+        "runs": {variant: _figures(result) for variant, result in runs.items()},
+        "checks": {folder: _figures(result) for folder, result in evidence.check_runs.items()},
+        "verdicts": {verdict: int((table["verdict"] == verdict).sum()) for verdict in VERDICTS},
+        "estimates": [names.get(id(pair), "dynamic") for pair in evidence.estimates],
+        "flood_volume_change": flood_volume_change,
+        "trust": trust,
+        "warnings": notes + own,
+    }
+    if "diffusive" in runs:
+        differences = table["engine_difference"].abs()
+        summary["engine_difference"] = {
+            "median": float(differences.median()),
+            "ninth_decile": float(differences.quantile(0.9)),
+            "largest": float(differences.max()),
+            "largest_at": table["node"].iloc[differences.argmax()],
+        }
+    return summary | provenance(study, settings)
+
+
+def _figures(run: RunResult) -> dict[str, Any]:
+    figures = ("engine", "losses", "steps", "routing_seconds", "continuity_error_percent", "flood_volume")
+    return (
+        {"folder": run.folder.name}
+        | {figure: run.summary[figure] for figure in figures}
+        | {f"{state}_nodes": int(run.nodes[state].sum()) for state in ("surcharged", "flooded")}
+    )
+
+
+def calibration_summary(
+    fitted: Study,
+    settings: SolverSettings,
+    engine: str,
+    losses: str,
+    search: dict[str, Any],
+    warnings: list[str],
+) -> dict[str, Any]:
+    head = {"schema_version": SCHEMA_VERSION, "engine": engine, "losses": losses}
+    return head | search | {"warnings": warnings} | provenance(fitted, None if engine == "swmm" else settings)
+
+
+def provenance(study: Study, solver_used: SolverSettings | None) -> dict[str, Any]:
+    """What it takes to repeat a run."""
+    model, settings = study.model, study.survey.settings
+    described: dict[str, Any] = {
+        "method": settings.method.word,
+        "benching": settings.benching.word,
+        "diameter": settings.diameter and round(settings.diameter / model.units.length, 9),
+        "manholes": study.table_path and str(study.table_path),
+        "coefficients": settings.coefficients and settings.coefficients.source,
+        "manholes_listed": len(settings.table),
+        "existing": str(settings.existing),
+        "pressure_recovery": settings.pressure_recovery,
+        "loss_scale": settings.loss_scale,
+        "ignore_map": settings.ignore_map,
+        "dynamic_wave": study.network.options.routing != model.network.options.routing,
+        "routing_step": study.network.options.stepping.step,
+    }
+    if solver_used:
+        described["solver"] = asdict(solver_used)
+        described["solver"]["ribs"] = solver_used.ribs and [
+            round(size / model.units.length, 6) for size in solver_used.ribs
+        ]
+        for length in ("reach_length", "wave_speed"):
+            described["solver"][length] = round(described["solver"][length] / model.units.length, 6)
+    return {
+        "input": model.path and str(model.path),
+        "input_sha256": model.sha256,
+        "units": {"length": model.units.length_name, "flow": model.units.flow_name},
+        "settings": described,
+        "versions": {
+            "swmm-manhole": __version__,
+            "swmm": solver.swmm_version_info(),
+            "python": platform.python_version(),
+            **{library: version(library) for library in _LIBRARIES},
+        },
+    }

@@ -1,0 +1,1 @@
+"""One run of a study, or many, in any engine. This is the only way to an engine."""

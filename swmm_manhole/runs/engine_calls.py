@@ -1,0 +1,71 @@
+"""What a worker is asked to do. Only it imports the engines, which spares the caller a third of a second."""
+
+from collections.abc import Collection
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from swmm_manhole.execution.executor import worker_count
+from swmm_manhole.execution.spares import warm_up
+
+if TYPE_CHECKING:
+    from swmm_manhole.engines.progress import Progress
+    from swmm_manhole.engines.study import Study
+    from swmm_manhole.network.solver_settings import SolverSettings
+    from swmm_manhole.results.outcome import Outcome
+
+MOST_AT_ONCE = 4
+"""In a batch."""
+_SWMM_MODULES = ("swmm_manhole.engines.swmm.engine",)
+_SOLVER_MODULES = ("swmm_manhole.engines.swmm.inflows", "swmm_manhole.engines.implicit.engine")
+
+
+def start_a_worker(engine: str) -> None:
+    """Before a command's own imports, so that the worker's run beside them."""
+    warm_up(_SWMM_MODULES if engine == "swmm" else _SOLVER_MODULES)
+
+
+def start_workers(workers: int | None) -> None:
+    """The same for a batch of runs."""
+    count = min(worker_count(workers), MOST_AT_ONCE)
+    warm_up([*_SWMM_MODULES, *(["swmm_manhole.runs.batch"] if count > 1 else [])], count)
+
+
+def in_swmm(
+    study: "Study", losses: str, folder: Path, followed: Collection[int], progress: "Progress | None"
+) -> "Outcome":
+    from swmm_manhole.engines.swmm.engine import run_swmm
+
+    return run_swmm(study, losses, folder, followed=followed, progress=progress)
+
+
+def for_inflows(study: "Study", path: Path, progress: "Progress | None") -> None:
+    from swmm_manhole.engines.swmm.inflows import record_forcing
+
+    record_forcing(study, path, progress)
+
+
+def in_our_solver(
+    study: "Study",
+    losses: str,
+    folder: Path,
+    followed: Collection[int],
+    engine: str,
+    settings: "SolverSettings",
+    forcing_file: Path,
+    progress: "Progress | None",
+) -> "Outcome":
+    from swmm_manhole.engines.forcing import Recording
+    from swmm_manhole.engines.implicit.engine import run_implicit
+
+    forcing, inertial = Recording(forcing_file), engine == "saint-venant"
+    return run_implicit(
+        study,
+        losses,
+        folder,
+        forcing,
+        forcing.weather(),
+        inertial=inertial,
+        followed=followed,
+        settings=settings,
+        progress=progress,
+    )

@@ -1,0 +1,49 @@
+"""What the recording of a model's inflows depends on, so that it is paid for once."""
+
+import hashlib
+from contextlib import AbstractContextManager
+from itertools import pairwise
+from pathlib import Path
+
+from swmm.toolkit import solver
+
+from swmm_manhole.compiled import ENGINE_CODE
+from swmm_manhole.engines.study import Study
+from swmm_manhole.execution.cache import cached_file
+from swmm_manhole.inp.controls.rules import read_rules
+from swmm_manhole.inp.external.hot_start import hydrology_hot_start
+from swmm_manhole.inp.external.references import file_references, is_file
+from swmm_manhole.inp.for_swmm.engine_copy import copy_lines
+from swmm_manhole.inp.for_swmm.without_pipes import hydrology_alone, needs_routing
+from swmm_manhole.inp.model import Model
+
+
+def recording(study: Study) -> AbstractContextManager[Path]:
+    """The file of this model's forcing. If it does not exist, the block writes it, and it is then kept."""
+    model, digest = study.model, hashlib.sha256()
+    digest.update(repr((ENGINE_CODE, solver.swmm_version_info(), read_rules(model).gauges)).encode())
+    if needs_routing(model):
+        network = study.network
+    else:
+        digest.update(hydrology_hot_start(model))
+        model = hydrology_alone(model)
+        network = model.network
+    # A file counts by what it holds, and a row by its data: neither's place matters.
+    names = {reference.row.line: "file" for reference in file_references(model.document)}
+    rows = (line.partition(";")[0].strip() for line in copy_lines(model, network, (), None, "utf-8", names))
+    text = "\n".join(
+        row for row, following in pairwise([*filter(None, rows), "["]) if row[0] + following[0] != "[["
+    )
+    digest.update(text.encode("utf-8", "surrogateescape") + b"".join(file_digests(model)))
+    return cached_file("recordings", f"{digest.hexdigest()[:32]}.npy")
+
+
+def file_digests(model: Model) -> list[bytes]:
+    """One for each mention of a file that the model reads."""
+    digests = {}
+    for name, path in model.files.items():
+        if is_file(path):
+            with path.open("rb") as file:
+                digests[name] = hashlib.file_digest(file, "sha256").digest()
+    read = (reference.name for reference in file_references(model.document) if not reference.saved)
+    return [digests[name] for name in read if name in digests]

@@ -1,0 +1,101 @@
+"""The one way to run a model: in a worker process, with either engine, and checked for stability."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from swmm_manhole.engines.study import Study
+from swmm_manhole.errors import SimulationError
+from swmm_manhole.execution.isolation import isolated
+from swmm_manhole.execution.progress import Reporter
+from swmm_manhole.network.solver_settings import SolverSettings
+from swmm_manhole.option_values import ENGINES
+from swmm_manhole.report.text.summaries import run_summary
+from swmm_manhole.results.applied_tables import manhole_table, series_table
+from swmm_manhole.results.outcome import Outcome
+from swmm_manhole.results.result import RunResult
+from swmm_manhole.results.tables import link_table, node_table
+from swmm_manhole.runs.engine_calls import for_inflows, in_our_solver, in_swmm
+from swmm_manhole.runs.recordings import recording
+
+_Result = TypeVar("_Result")
+_MOST_FOLLOWED = 5_000_000
+"""Pipe ends times report times: 60 MB."""
+
+
+@dataclass(frozen=True)
+class Simulator:
+    """Runs of one study."""
+
+    study: Study
+    settings: SolverSettings = field(default_factory=SolverSettings)
+    progress: Reporter | None = None
+    followed: frozenset[int] = frozenset()
+    follow_all: bool = False
+    """Keep every manhole's losses through time for a report, if they fit in memory."""
+
+    def run(self, engine: str, losses: str, folder: Path, forcing_file: Path | None = None) -> RunResult:
+        """As `simulate`, and write the whole of the run's folder."""
+        return self._result(engine, losses, self.simulate(engine, losses, folder, forcing_file), folder)
+
+    def simulate(
+        self, engine: str, losses: str, folder: Path, forcing_file: Path | None = None, name: str = ""
+    ) -> Outcome:
+        """Our solver takes its inflows from `forcing_file`, if there is one. `name` is for progress."""
+        study, followed, name = (
+            self.study,
+            self._followed(losses),
+            name or f"{ENGINES[engine]}, {losses} losses",
+        )
+        if engine == "swmm":
+            outcome = self._isolated(partial(in_swmm, study, losses, folder, followed), name)
+        else:
+            with nullcontext((forcing_file, True)) if forcing_file else self.forcing() as (path, reused):
+                run = partial(in_our_solver, study, losses, folder, followed, engine, self.settings, path)
+                outcome = self._isolated(run, name)
+            outcome.details["inflows"] = "reused" if reused else "recorded"
+        if not np.isfinite([*outcome.peaks.heads.peak, outcome.continuity_error_percent]).all():
+            raise SimulationError(
+                f"{study.model.document.source}: SWMM became unstable. Shorten ROUTING_STEP."
+            )
+        return outcome
+
+    @contextmanager
+    def forcing(self) -> Iterator[tuple[Path, bool]]:
+        """The file of our solver's inflows, and whether an earlier run had recorded it."""
+        with recording(self.study) as path:
+            if not (reused := path.exists()):
+                self._isolated(partial(for_inflows, self.study, path), "SWMM, for the inflows")
+            yield path, reused
+
+    def _isolated(self, run: Callable[..., _Result], name: str) -> _Result:
+        return isolated(run, self.study.model.document.source, self.progress and partial(self.progress, name))
+
+    def _followed(self, losses: str) -> frozenset[int]:
+        manholes, options = self.study.dynamic_manholes(losses), self.study.network.options
+        samples = sum(len(manhole.pipes) for manhole in manholes) * options.duration / options.report_step
+        if self.follow_all and samples <= _MOST_FOLLOWED:
+            return frozenset(manhole.node for manhole in manholes)
+        return self.followed
+
+    def _result(self, engine: str, losses: str, outcome: Outcome, folder: Path) -> RunResult:
+        study, units, network = self.study, self.study.model.units, self.study.network_with(losses)
+        nodes = node_table(network, units, outcome)
+        active = study.survey.active
+        manholes = manhole_table(network, units, active, outcome) if losses == "dynamic" else None
+        summary = run_summary(study, self.settings, engine, losses, outcome, nodes, manholes)
+        result = RunResult(
+            nodes, link_table(network, units, outcome), summary, folder, manholes, peaks=outcome.peaks
+        )
+        if losses == "dynamic":
+            through_time = partial(series_table, network, units, active, outcome)
+            result = replace(
+                result, manhole_series=through_time(self.followed), losses_through_time=through_time
+            )
+        result.write()
+        return result

@@ -1,0 +1,1 @@
+"""Text, workbooks and GIS layers, each read into rows of cells."""

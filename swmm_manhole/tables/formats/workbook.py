@@ -1,0 +1,52 @@
+"""The sheets of an Excel workbook, as text."""
+
+import warnings
+import zipfile
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from swmm_manhole.errors import InputError
+from swmm_manhole.inp.syntax.text import MOST_BYTES
+from swmm_manhole.tables.formats.sheet import MOST_ROWS, Sheet
+
+_MOST_CELLS = 20_000_000
+
+
+def is_workbook(path: Path) -> bool:
+    if path.suffix.lower() in (".xls", ".xlsb", ".ods"):
+        raise InputError(f"{path}: save this workbook as .xlsx or CSV")
+    return path.suffix.lower() in (".xlsx", ".xlsm") and path.is_file()
+
+
+def sheets(path: Path) -> list[Sheet]:
+    """A formula counts by the value that was last saved for it."""
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if sum(part.file_size for part in archive.infolist()) > MOST_BYTES:
+                raise InputError(f"{path} unpacks to more than the limit of {MOST_BYTES // 10**6} MB")
+        with (
+            warnings.catch_warnings(action="ignore"),
+            closing(openpyxl.load_workbook(path, read_only=True, data_only=True)) as book,
+        ):
+            return [
+                Sheet(f"{path}, sheet {sheet.title}, row", _lines(sheet), sheet.title)
+                for sheet in book.worksheets
+            ]
+    except (InputError, OSError, MemoryError):
+        raise
+    except Exception as error:  # openpyxl lets its parsers' own errors through
+        raise InputError(f"{path} cannot be read as a workbook: {error}") from error
+
+
+def _lines(sheet: Any) -> list[tuple[int, list[str]]]:
+    sheet.reset_dimensions()  # those that a file states may be wrong, or vast
+    lines, cells = [], 0
+    for number, row in enumerate(sheet.iter_rows(values_only=True), start=1):
+        if (cells := cells + len(row)) > _MOST_CELLS or number > MOST_ROWS:
+            raise ValueError(f"the sheet {sheet.title} has more than the limit of {_MOST_CELLS:,} cells")
+        if row:
+            lines.append((number, ["" if cell is None else str(cell) for cell in row]))
+    return lines

@@ -1,0 +1,1 @@
+"""The manholes table, or a utility's asset register."""

@@ -1,0 +1,119 @@
+"""Which sheet of a register holds the manholes, and which column their names."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from swmm_manhole.english import name_some
+from swmm_manhole.errors import InputError
+from swmm_manhole.network.model import Network
+from swmm_manhole.tables.formats.delimited import Table, find_tables
+from swmm_manhole.tables.formats.sheet import GEOMETRY, Sheet
+from swmm_manhole.tables.register.columns import Column, columns_of, meaning_of
+from swmm_manhole.tables.register.matching import Matches, by_name, by_position
+
+VALUES = ("diameter", "width", "length", "shape", "unit", "benching", "eccentricity", "method", "kind")
+_OF_PIPES = re.compile(r"pipe|conduit|link|mains", re.IGNORECASE)
+_TITLE_LINES = 30
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What the user says about the register."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """Headers by meaning."""
+    size_unit: str | None = None
+    match_within: float | None = None
+    layer: str | None = None
+
+
+class Candidate(NamedTuple):
+    table: Table
+    columns: dict[str, list[Column]]
+    key: Column
+    matches: Matches
+
+
+def best_candidate(sheets: Iterable[Sheet], name: str, network: Network, reading: Reading) -> Candidate:
+    """The one that describes the most nodes. A sheet of pipes comes last."""
+    key, tables = "node" if reading.match_within is None else "x", []
+    for sheet in (sheet for sheet in sheets if (reading.layer or sheet.name).lower() == sheet.name.lower()):
+        if table := _table_in(sheet, key, reading):
+            tables.append(list(_candidates(table, key, network, reading)))
+            if not sheet.name:  # a text file's other separators need not be tried
+                break
+    if not tables:
+        where = f" in a sheet or layer named {reading.layer}" if reading.layer else ""
+        header = reading.columns.get(key) or key
+        raise InputError(
+            f"{name}: no column is named '{header}'{where}. Name yours with --column {key}=NAME."
+        )
+    return _with_names(max(tables, key=lambda candidates: max(map(_merit, candidates))), name)
+
+
+def rival_notes(best: Candidate, reading: Reading) -> Iterator[str]:
+    """Of columns that are not used, and might have been meant."""
+    for meaning, hint in (("diameter", "dia"), ("benching", "bench")):
+        found = [column.header for column in best.columns.get(meaning, [])]
+        alike = [h for h in best.table.header if hint in h.lower() and not meaning_of(h, reading.columns)]
+        if meaning not in reading.columns and (rivals := found[1:] if found else alike):
+            listed = name_some(f"'{header}'" for header in rivals)
+            yield f"Not used: {listed}. If that is the manhole's {meaning}, add --column {meaning}=NAME."
+
+
+def _table_in(sheet: Sheet, key: str, reading: Reading) -> Table | None:
+    """A title such as `Name:` gives way to a header below it that has values."""
+
+    def is_key(header: str) -> bool:
+        return meaning_of(header, reading.columns) == key
+
+    for count, (_, header) in enumerate(sheet.lines[:_TITLE_LINES], start=1):
+        if any(map(is_key, header)) and columns_of(header, reading.columns).keys() & {*VALUES}:
+            return Table(sheet._replace(lines=sheet.lines[count:]), header)
+    return next(find_tables([sheet], is_key), None)
+
+
+def _candidates(table: Table, key: str, network: Network, reading: Reading) -> Iterator[Candidate]:
+    columns = columns_of(table.header, reading.columns)
+    for column in columns[key]:
+        cells = [column.cell(line) for _, line in table.sheet.lines]
+        if reading.match_within is None:
+            matches = by_name(cells, network)
+        else:
+            ys = [y.cell(line) for y in columns.get("y", [])[:1] for _, line in table.sheet.lines]
+            matches = by_position(cells, ys or [""] * len(cells), network, reading.match_within)
+        yield Candidate(table, columns, column, matches)
+        if column.header.lower() in (key, GEOMETRY[0]):
+            return
+
+
+def _merit(found: Candidate) -> tuple[bool, int, int, int]:
+    sheet, rows = found.table.sheet, found.matches.nodes
+    columns = [c for meaning in ("diameter", "width", "benching") for c in found.columns.get(meaning, [])]
+    described = sum(any(column.cell(sheet.lines[row][1]) for column in columns) for row in rows)
+    return bool(rows) and not _OF_PIPES.search(sheet.name), described, len(rows), len(found.columns)
+
+
+def _with_names(candidates: Sequence[Candidate], name: str) -> Candidate:
+    """Where nodes have numbers for names, a column that counts the rows matches them too."""
+    most = max(len(found.matches.nodes) for found in candidates)
+    likely = [found for found in candidates if 2 * len(found.matches.nodes) >= most]
+    likely = [found for found in likely if not _counts_rows(found)] or likely
+    best = max(likely, key=lambda found: len(found.matches.nodes))
+    for other in likely:
+        differing = sum(
+            best.matches.nodes.get(row, node) != node for row, node in other.matches.nodes.items()
+        )
+        if 2 * differing > most:
+            raise InputError(
+                f"{name}: both '{best.key.header}' and '{other.key.header}' hold names of nodes, and they "
+                "differ. Choose one with --column node=NAME."
+            )
+    return best
+
+
+def _counts_rows(found: Candidate) -> bool:
+    cells = [cell for _, line in found.table.sheet.lines if (cell := found.key.cell(line))]
+    return any(all(cell == str(n) for n, cell in enumerate(cells, start)) for start in (0, 1))
