@@ -2,6 +2,8 @@
 
 import functools
 import logging
+from collections.abc import Callable
+from typing import TypeAlias
 
 LOGGER = logging.getLogger("swmm_manhole")
 
@@ -9,3 +11,7 @@ LOGGER = logging.getLogger("swmm_manhole")
 @functools.cache
 def say_once(text: str) -> None:
     LOGGER.warning(text)
+
+
+Reporter: TypeAlias = Callable[[str, float], None]
+"""Called with what is running, and the share of it that is done."""

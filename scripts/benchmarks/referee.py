@@ -11,7 +11,7 @@ from swmm_manhole.compiled import cache_folder
 from swmm_manhole.engines.study import Study
 from swmm_manhole.errors import SimulationError
 from swmm_manhole.runs.simulator import Simulator
-from swmm_manhole.workflows.loss_options import open_study
+from swmm_manhole.workflows.inputs import open_study
 
 _PACKAGE = Path(__file__).parents[2] / "swmm_manhole"
 

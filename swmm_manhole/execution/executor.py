@@ -12,8 +12,7 @@ from functools import partial
 from typing import Any, Protocol
 
 from swmm_manhole.errors import InputError, SimulationError
-from swmm_manhole.execution.spares import borrowed
-from swmm_manhole.execution.worker import ONE_THREAD, Worker
+from swmm_manhole.execution.worker import ONE_THREAD, Worker, borrowed
 
 _CONNECT_SECONDS = 10
 _PROGRESS_SECONDS = 0.25

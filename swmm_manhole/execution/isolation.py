@@ -6,8 +6,7 @@ from typing import TypeVar
 
 from swmm_manhole.errors import SimulationError
 from swmm_manhole.execution.inside_worker import in_worker, report_progress
-from swmm_manhole.execution.spares import borrowed
-from swmm_manhole.execution.worker import EngineStoppedError, can_start_python
+from swmm_manhole.execution.worker import EngineStoppedError, borrowed, can_start_python
 
 _Outcome = TypeVar("_Outcome")
 

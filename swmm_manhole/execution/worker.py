@@ -4,19 +4,21 @@ It is a fresh interpreter that takes pickles through pipes. That needs no `if __
 script, works the same on every system, and may be started from inside a Dask worker.
 """
 
+import atexit
 import os
 import pickle
 import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from swmm_manhole.errors import SimulationError
-from swmm_manhole.execution.inside_worker import READY, Message
+from swmm_manhole.execution.inside_worker import READY, Message, in_worker
 from swmm_manhole.notices import say_once
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
@@ -146,3 +148,37 @@ def _exchange(process: subprocess.Popen[bytes], task: object = None) -> tuple[Me
         return pickle.load(process.stdout)
     except (OSError, EOFError, pickle.UnpicklingError):
         return None, None
+
+
+_spares: dict[tuple[int, bool], list[Worker]] = defaultdict(list)
+"""By process, as a forked child needs its own, and by whether they run alone."""
+
+
+@contextmanager
+def borrowed(*, alone: bool) -> Iterator[Worker]:
+    """A worker that shares the cores with others gets one thread."""
+    spares = _spares[os.getpid(), alone]
+    try:
+        worker = spares.pop()
+    except IndexError:
+        worker = Worker(__name__, {} if alone else ONE_THREAD)
+    try:
+        yield worker
+    finally:
+        if not worker.is_cancelled:
+            spares.append(worker)
+
+
+def warm_up(modules: Collection[str], count: int = 1) -> None:
+    """Let workers start and import modules, while the caller is still importing and reading."""
+    if not in_worker() and can_start_python():
+        with ExitStack() as stack:
+            for _ in range(count):
+                stack.enter_context(borrowed(alone=count == 1)).start(*modules)
+
+
+@atexit.register
+def _close() -> None:
+    for alone in (False, True):
+        for worker in _spares[os.getpid(), alone]:
+            worker.close()

@@ -1,8 +1,9 @@
 """What storage units, pumps and regulators have beyond any node or link. All values are SI."""
 
+import math
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -96,3 +97,23 @@ def value_at(curve: Curve, x: float) -> float:
     """Straight between its points, and constant beyond them."""
     xs, ys = zip(*curve, strict=True)
     return float(np.interp(x, xs, ys))
+
+
+class Banks(NamedTuple):
+    """The range of depths over which a unit widens, and its surface area at the top of them."""
+
+    bottom: float = 0.0
+    top: float = math.inf
+    top_area: float = math.inf
+
+
+@dataclass(frozen=True, slots=True)
+class StorageLosses:
+    evaporation_factor: float = 0.0
+    suction_head: float = 0.0
+    conductivity: float = 0.0
+    initial_deficit: float = 0.0
+    """The share of the soil's volume that is still to be filled. At zero, seepage has a constant rate."""
+    banks: Banks = Banks()  # noqa: RUF009
+    floor_share: float = 1.0
+    """The share of the floor that seeps under the whole depth of water. The rest counts as bank."""

@@ -11,9 +11,9 @@ import pandas as pd
 
 from swmm_manhole.compiled import Floats
 from swmm_manhole.results.gauged import Gauged
+from swmm_manhole.results.out_file import read_series
 from swmm_manhole.results.outcome import OUT_FILE
 from swmm_manhole.results.result import RunResult
-from swmm_manhole.results.series import read_series
 from swmm_manhole.results.tables import write_csv
 from swmm_manhole.results.verification import Tolerances, scorecard
 from swmm_manhole.tables.gauges.gauge import Gauge

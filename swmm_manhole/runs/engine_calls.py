@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from swmm_manhole.execution.executor import worker_count
-from swmm_manhole.execution.spares import warm_up
+from swmm_manhole.execution.worker import warm_up
 
 if TYPE_CHECKING:
     from swmm_manhole.engines.progress import Progress

@@ -12,14 +12,13 @@ import numpy as np
 from swmm_manhole.engines.study import Study
 from swmm_manhole.errors import SimulationError
 from swmm_manhole.execution.isolation import isolated
-from swmm_manhole.execution.progress import Reporter
 from swmm_manhole.network.solver_settings import SolverSettings
+from swmm_manhole.notices import Reporter
 from swmm_manhole.option_values import ENGINES
 from swmm_manhole.report.text.summaries import run_summary
-from swmm_manhole.results.applied_tables import manhole_table, series_table
 from swmm_manhole.results.outcome import Outcome
 from swmm_manhole.results.result import RunResult
-from swmm_manhole.results.tables import link_table, node_table
+from swmm_manhole.results.tables import link_table, manhole_table, node_table, series_table
 from swmm_manhole.runs.engine_calls import for_inflows, in_our_solver, in_swmm
 from swmm_manhole.runs.recordings import recording
 

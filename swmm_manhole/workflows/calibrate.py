@@ -15,10 +15,10 @@ from swmm_manhole.analysis.calibration.storms import Span, gauged_storms, holdin
 from swmm_manhole.analysis.calibration.trials import LOG_FILE
 from swmm_manhole.errors import InputError
 from swmm_manhole.execution.outputs import Destination, staged_folder
-from swmm_manhole.execution.progress import Reporter
 from swmm_manhole.inp.model import ModelSource
 from swmm_manhole.network.model import LinkEnd, Name
 from swmm_manhole.network.paths import shortest_route
+from swmm_manhole.notices import Reporter
 from swmm_manhole.report.html.content import of_calibration
 from swmm_manhole.report.html.page import REPORT_PAGE, write_report
 from swmm_manhole.report.text.assumptions import calibration_notes
@@ -33,9 +33,14 @@ from swmm_manhole.results.verification import Tolerances, read_tolerances
 from swmm_manhole.runs.simulator import Simulator
 from swmm_manhole.tables.gauges.gauge import GaugeOptions
 from swmm_manhole.tables.gauges.reading import Observed, observed_files, read_gauges
-from swmm_manhole.workflows.loss_options import LossOptions, open_study
-from swmm_manhole.workflows.several_models import listed, storm_names
-from swmm_manhole.workflows.solver_options import SolverOptions, solver_settings
+from swmm_manhole.workflows.inputs import (
+    LossOptions,
+    SolverOptions,
+    listed,
+    open_study,
+    solver_settings,
+    storm_names,
+)
 
 MODEL_FILE = "calibrated.inp"
 _FILES = ("parameters.csv", *SCORE_FILES, REPORT_PAGE, SUMMARY_FILE)

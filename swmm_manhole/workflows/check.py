@@ -13,23 +13,27 @@ from swmm_manhole.analysis.design.storms import check_storm
 from swmm_manhole.analysis.design.survey_order import survey_table
 from swmm_manhole.errors import InputError
 from swmm_manhole.execution.outputs import Destination, staged_folder
-from swmm_manhole.execution.progress import Reporter
 from swmm_manhole.inp.model import ModelSource
 from swmm_manhole.network.model import Name
 from swmm_manhole.network.paths import shortest_route
+from swmm_manhole.notices import Reporter
 from swmm_manhole.option_values import FEWEST_MEMBERS, MEMBERS
 from swmm_manhole.report.html.check_page import write_check_report
 from swmm_manhole.report.html.page import REPORT_PAGE
-from swmm_manhole.report.text.check_summary import check_summary
+from swmm_manhole.report.text.summaries import check_summary
 from swmm_manhole.results.exports import EXPORT_FILES, Export
 from swmm_manhole.results.outcome import SUMMARY_FILE
-from swmm_manhole.results.result import write_summary
+from swmm_manhole.results.result import KeepsItsFiles, TemporaryFolder, write_summary
 from swmm_manhole.results.tables import write_csv
-from swmm_manhole.results.temporary import KeepsItsFiles, TemporaryFolder
 from swmm_manhole.runs.simulator import Simulator
-from swmm_manhole.workflows.loss_options import LossOptions, open_study
-from swmm_manhole.workflows.several_models import listed, storm_names
-from swmm_manhole.workflows.solver_options import SolverOptions, solver_settings
+from swmm_manhole.workflows.inputs import (
+    LossOptions,
+    SolverOptions,
+    listed,
+    open_study,
+    solver_settings,
+    storm_names,
+)
 
 _FILES = ("levels.csv", "survey.csv", *EXPORT_FILES, REPORT_PAGE, SUMMARY_FILE)
 

@@ -9,13 +9,13 @@ import pandas as pd
 
 from swmm_manhole.analysis.calibration.gauge_faults import comparison_notes
 from swmm_manhole.analysis.comparison.diagnosis import diagnose
-from swmm_manhole.analysis.comparison.variants import ALL_FOLDERS, comparison_table, run_variants
+from swmm_manhole.analysis.comparison.estimates import ALL_FOLDERS, comparison_table, run_variants
 from swmm_manhole.analysis.comparison.verdicts import flood_volume_range
 from swmm_manhole.execution.outputs import Destination, staged_folder
-from swmm_manhole.execution.progress import Reporter
 from swmm_manhole.inp.model import ModelSource
 from swmm_manhole.network.model import Name
 from swmm_manhole.network.paths import shortest_route
+from swmm_manhole.notices import Reporter
 from swmm_manhole.report.html.content import of_comparison
 from swmm_manhole.report.html.page import REPORT_PAGE, write_report
 from swmm_manhole.report.text.gauges import announce, described
@@ -23,18 +23,15 @@ from swmm_manhole.report.text.summaries import comparison_summary
 from swmm_manhole.results.exports import EXPORT_FILES, Export
 from swmm_manhole.results.gauged import Gauged, Window
 from swmm_manhole.results.outcome import RUN_FILES, SUMMARY_FILE
-from swmm_manhole.results.result import RunResult, write_summary
+from swmm_manhole.results.result import KeepsItsFiles, RunResult, TemporaryFolder, write_summary
 from swmm_manhole.results.scores import SCORE_FILES, score_runs
 from swmm_manhole.results.tables import write_csv
-from swmm_manhole.results.temporary import KeepsItsFiles, TemporaryFolder
 from swmm_manhole.results.verification import read_tolerances
 from swmm_manhole.runs.batch import Batch
 from swmm_manhole.runs.simulator import Simulator
 from swmm_manhole.tables.gauges.gauge import GaugeOptions
 from swmm_manhole.tables.gauges.reading import Observed, observed_files, read_gauges, sources_of
-from swmm_manhole.workflows.loss_options import LossOptions, open_study
-from swmm_manhole.workflows.several_models import storm_names
-from swmm_manhole.workflows.solver_options import SolverOptions, solver_settings
+from swmm_manhole.workflows.inputs import LossOptions, SolverOptions, open_study, solver_settings, storm_names
 
 TABLE_FILE = "comparison.csv"
 _RUN_FILES = [f"{folder}/{name}" for folder in ALL_FOLDERS for name in RUN_FILES]

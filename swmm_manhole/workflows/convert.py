@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Unpack
 from swmm_manhole.engines.study import Study
 from swmm_manhole.errors import InputError, require_one_of
 from swmm_manhole.execution.outputs import Destination, staged_file
-from swmm_manhole.execution.progress import Reporter
 from swmm_manhole.inp.model import ModelSource
+from swmm_manhole.notices import Reporter
 from swmm_manhole.option_values import FORMS
 from swmm_manhole.report.text.assumptions import conversion_notes
-from swmm_manhole.workflows.loss_options import LossOptions, open_study
+from swmm_manhole.workflows.inputs import LossOptions, open_study
 
 if TYPE_CHECKING:
     import pandas as pd

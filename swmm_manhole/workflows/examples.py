@@ -5,7 +5,7 @@ from pathlib import Path
 
 from swmm_manhole.errors import InputError
 from swmm_manhole.execution.outputs import Destination
-from swmm_manhole.execution.progress import Reporter
+from swmm_manhole.notices import Reporter
 from swmm_manhole.workflows.compare import Comparison, compare
 
 _PACKAGE = Path(__file__).parents[1]

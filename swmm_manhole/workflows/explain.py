@@ -6,7 +6,7 @@ from swmm_manhole.compiled import interpreted
 from swmm_manhole.inp.model import ModelSource
 from swmm_manhole.network.model import Name
 from swmm_manhole.report.text.explanation import explanation
-from swmm_manhole.workflows.loss_options import LossOptions, open_study
+from swmm_manhole.workflows.inputs import LossOptions, open_study
 
 
 def explain(model: ModelSource, node: Name, **options: Unpack[LossOptions]) -> str:

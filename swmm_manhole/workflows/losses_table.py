@@ -12,7 +12,7 @@ from swmm_manhole.option_values import EXPORTS
 from swmm_manhole.report.text.manhole_table import tabulate
 from swmm_manhole.results.exports import Export
 from swmm_manhole.results.tables import write_csv
-from swmm_manhole.workflows.loss_options import LossOptions, open_study
+from swmm_manhole.workflows.inputs import LossOptions, open_study
 
 
 def losses_table(

@@ -8,7 +8,7 @@ from swmm_manhole.engines.swmm.plugin import LossySimulation
 from swmm_manhole.execution.outputs import Destination
 from swmm_manhole.inp.model import ModelSource
 from swmm_manhole.report.text.assumptions import assumptions
-from swmm_manhole.workflows.loss_options import LossOptions, open_study
+from swmm_manhole.workflows.inputs import LossOptions, open_study
 
 
 class ManholeSimulation(LossySimulation):

@@ -7,16 +7,14 @@ from typing import Unpack
 
 from swmm_manhole.errors import InputError
 from swmm_manhole.execution.outputs import Destination, staged_folder
-from swmm_manhole.execution.progress import Reporter
 from swmm_manhole.inp.external.references import saved_names
 from swmm_manhole.inp.model import ModelSource
 from swmm_manhole.network.model import Name
+from swmm_manhole.notices import Reporter
 from swmm_manhole.results.outcome import RUN_FILES
-from swmm_manhole.results.result import RunResult
-from swmm_manhole.results.temporary import TemporaryFolder
+from swmm_manhole.results.result import RunResult, TemporaryFolder
 from swmm_manhole.runs.simulator import Simulator
-from swmm_manhole.workflows.loss_options import LossOptions, open_study
-from swmm_manhole.workflows.solver_options import SolverOptions, solver_settings
+from swmm_manhole.workflows.inputs import LossOptions, SolverOptions, open_study, solver_settings
 
 
 def run(

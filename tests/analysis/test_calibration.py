@@ -18,7 +18,7 @@ from swmm_manhole.inp.patches.roughness import set_roughness
 from swmm_manhole.runs.shipment import Shipment
 from swmm_manhole.runs.simulator import Simulator
 from swmm_manhole.tables.gauges.reading import read_gauges
-from swmm_manhole.workflows.loss_options import open_study
+from swmm_manhole.workflows.inputs import open_study
 from tests.sketch import Sketch, tee
 
 MODELS = swmm_manhole.example_model().parent

@@ -8,7 +8,7 @@ import swmm_manhole
 from swmm_manhole import InputError, calibrate
 from swmm_manhole.analysis.calibration.parameters import parse_parameters
 from swmm_manhole.tables.gauges.reading import read_gauges
-from swmm_manhole.workflows.loss_options import open_study
+from swmm_manhole.workflows.inputs import open_study
 from tests.sketch import Sketch
 
 SHARP, SOFT = (0, 8, 30, 12, 0, 0, 20, 5, 0), (0, 4, 6, 10, 14, 10, 6, 2, 0)

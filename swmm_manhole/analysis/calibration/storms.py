@@ -11,7 +11,7 @@ from swmm_manhole.errors import InputError
 from swmm_manhole.inp.model import Model
 from swmm_manhole.results.gauged import FITTED, HELD_OUT, Gauged, Window
 from swmm_manhole.tables.gauges.gauge import Gauge
-from swmm_manhole.tables.gauges.timestamps import day_comes_first, read_timestamp
+from swmm_manhole.tables.gauges.times import day_comes_first, read_timestamp
 
 Span: TypeAlias = tuple[str | datetime, str | datetime]
 

@@ -18,9 +18,9 @@ from swmm_manhole.engines.study import Study
 from swmm_manhole.english import counted
 from swmm_manhole.errors import InputError, SimulationError
 from swmm_manhole.execution.executor import Executor
-from swmm_manhole.execution.progress import Reporter
 from swmm_manhole.inp.for_swmm.engine_copy import copy_lines
 from swmm_manhole.inp.syntax.code_pages import western_code_page
+from swmm_manhole.notices import Reporter
 from swmm_manhole.results.scores import at_gauges
 from swmm_manhole.runs.recordings import file_digests
 from swmm_manhole.runs.shipment import Shipment

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from swmm_manhole.errors import SimulationError
 from swmm_manhole.execution.executor import Executor
-from swmm_manhole.execution.progress import Reporter
 from swmm_manhole.execution.worker import EngineStoppedError
+from swmm_manhole.notices import Reporter
 from swmm_manhole.results.result import RunResult
 from swmm_manhole.runs.shipment import Shipment
 from swmm_manhole.runs.simulator import Simulator

@@ -14,11 +14,11 @@ from swmm_manhole.analysis.comparison.verdicts import DISPUTED, verdict_table
 from swmm_manhole.compiled import Floats
 from swmm_manhole.engines.study import Study
 from swmm_manhole.engines.swmm.conduits import slot_factors
-from swmm_manhole.execution.progress import Reporter
 from swmm_manhole.inp.model import from_document
 from swmm_manhole.losses.basics import GRAVITY
 from swmm_manhole.network.manholes.coefficients import DECIMALS
 from swmm_manhole.network.model import LinkEnd, Stepping
+from swmm_manhole.notices import Reporter
 from swmm_manhole.option_values import CONFIRMED, UNCERTAIN
 from swmm_manhole.report.text.noise import fit_notes
 from swmm_manhole.results.evidence import SMALL, Evidence, Pair

@@ -1,7 +1,9 @@
 """A whole SWMM run."""
 
-from collections.abc import Collection
-from contextlib import ExitStack
+import shutil
+import tempfile
+from collections.abc import Collection, Iterator
+from contextlib import ExitStack, chdir, contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -13,14 +15,16 @@ from swmm_manhole.engines.progress import Pace, Progress
 from swmm_manhole.engines.study import Study
 from swmm_manhole.engines.swmm import messages
 from swmm_manhole.engines.swmm.parameters import set_losses
-from swmm_manhole.engines.swmm.scratch_folder import scratch_folder
 from swmm_manhole.engines.swmm.stepping import SLOW_PATH, Observers, Stepper, dynamic_conduits
 from swmm_manhole.errors import InputError
+from swmm_manhole.inp.external.references import saved_names
+from swmm_manhole.inp.for_swmm.engine_copy import COPY_FILE, REPORT_EVERYTHING, write_engine_copy
+from swmm_manhole.inp.for_swmm.stand_ins import swmm_can_open
 from swmm_manhole.inp.model import Model
 from swmm_manhole.network.model import LinkKind, Network
 from swmm_manhole.results import peaks
-from swmm_manhole.results.outcome import OUT_FILE, REPORT_FILE, Outcome
-from swmm_manhole.results.series import require_whole
+from swmm_manhole.results.out_file import require_whole
+from swmm_manhole.results.outcome import OUT_FILE, REPORT_FILE, RUN_FILES, Outcome
 
 _MANY_STARTS = 10
 _BRIEF_RUN = 30.0
@@ -118,3 +122,25 @@ def _option_notes(model: Model, network: Network) -> list[str]:
             "Under SKIP_STEADY_STATE, SWMM's levels stand still while inflows change slowly, and may lag."
         )
     return notes
+
+
+@contextmanager
+def scratch_folder(
+    model: Model, network: Network, seeded: Collection[int], folder: Path
+) -> Iterator[tuple[str, str, str]]:
+    """The names of the input, report and output to give SWMM. All that it writes ends up in `folder`."""
+    saved = saved_names(model.document, RUN_FILES)
+    stand_ins = {line: f"saved-{line}" for line in saved}
+    moves = {stand_ins[line]: name for line, name in saved.items()} | {
+        name: name for name in (REPORT_FILE, OUT_FILE)
+    }
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
+        scratch, place = Path(name), folder if swmm_can_open(folder) else Path()
+        write_engine_copy(model, network, scratch, seeded, REPORT_EVERYTHING, saves=stand_ins)
+        try:
+            with chdir(scratch):
+                yield COPY_FILE, str(place / REPORT_FILE), str(place / OUT_FILE)
+        finally:
+            for written, final in moves.items():
+                if (scratch / written).exists():
+                    shutil.move(scratch / written, folder / final)

@@ -1,22 +1,24 @@
 """Dynamic losses inside a pyswmm loop that is the user's own."""
 
+import math
 import os
 import tempfile
 import warnings
 from collections.abc import Callable
 from contextlib import chdir, nullcontext
+from ctypes import c_double
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyswmm
+from swmm.toolkit import shared_enum, solver
 
 from swmm_manhole.engines.study import Study
-from swmm_manhole.engines.swmm import messages
+from swmm_manhole.engines.swmm import library, messages
 from swmm_manhole.engines.swmm.parameters import edited, read_parameters, set_losses
 from swmm_manhole.engines.swmm.stepping import SLOW_PATH, Stepper
-from swmm_manhole.engines.swmm.striding import Strider
 from swmm_manhole.errors import InputError
 from swmm_manhole.inp.for_swmm.engine_copy import COPY_FILE, write_engine_copy
 from swmm_manhole.inp.for_swmm.stand_ins import swmm_can_open
@@ -111,7 +113,7 @@ def _step(stepper: Stepper) -> float:
     return _elapsed_days(stepper, partial(stepper.advance, 1))
 
 
-def _stride(stepper: Stepper, strider: Strider, seconds: float) -> float:
+def _stride(stepper: Stepper, strider: "Strider", seconds: float) -> float:
     return _elapsed_days(stepper, partial(strider.stride, seconds))
 
 
@@ -121,3 +123,55 @@ def _elapsed_days(stepper: Stepper, advance: Callable[[], None]) -> float:
         stepper.begin()
     advance()
     return 0.0 if stepper.clock["ended"] else float(stepper.clock["time"]) / 86_400.0
+
+
+_BATCH = 200
+
+
+class Strider:
+    """Advances SWMM by a set time. Its own `swmm_stride` has no hook between steps for the losses."""
+
+    def __init__(self, stepper: Stepper) -> None:
+        self._stepper = stepper
+        self._total = library.total_duration(stepper.library)
+        self._overshoot = 0.0
+
+    def stride(self, seconds: float) -> None:
+        clock = self._stepper.clock
+        target = clock["time"] - self._overshoot + seconds
+        if self._total is None:
+            self._stride_to_the_second(target)
+            self._overshoot = clock["time"] - target
+        else:
+            self._stride_exactly(self._total, target)
+
+    def _stride_exactly(self, total: c_double, target: float) -> None:
+        """Tell SWMM that the run ends at the target, so that it shortens the last step to land there."""
+        clock, whole = self._stepper.clock, total.value
+        duration, target_ms = clock["duration"], min(round(1000.0 * target, 3), whole)
+        total.value, clock["duration"] = target_ms, target_ms / 1000.0
+        try:
+            self._move_the_end()
+            total.value = whole
+            while not clock["ended"]:
+                self._stepper.advance(_BATCH)
+        finally:
+            total.value, clock["duration"] = whole, duration
+        clock["ended"] = self._move_the_end() == 0.0
+
+    def _move_the_end(self) -> float:
+        """Make the routing end at the run's length, without taking a step. Returns the days elapsed."""
+        assert self._stepper.library
+        with library.without_reporting(self._stepper.library):
+            return float(solver.swmm_stride(0))
+
+    def _stride_to_the_second(self, target: float) -> None:
+        """Where SWMM's end time is out of reach, its strides of whole seconds land within half a second."""
+        stepper, clock = self._stepper, self._stepper.clock
+        longest = solver.simulation_get_parameter(shared_enum.SimSetting.ROUTE_STEP)
+        while not clock["ended"] and (remaining := target - clock["time"]) > 0.5:
+            if remaining >= longest:
+                stepper.advance(min(int(remaining / longest), _BATCH))
+            else:
+                seconds = max(math.floor(min(remaining + 0.5, clock["step"])), 1)
+                stepper.update_through_toolkit(solver.swmm_stride(seconds))

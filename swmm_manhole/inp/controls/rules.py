@@ -11,7 +11,7 @@ from swmm_manhole.inp.model import Model
 from swmm_manhole.inp.sections.links import SECTIONS
 from swmm_manhole.inp.sections.series import Series
 from swmm_manhole.inp.syntax.document import Document, Row
-from swmm_manhole.inp.syntax.times import read_date, read_time
+from swmm_manhole.inp.syntax.values import read_date, read_time
 from swmm_manhole.network.controls import (
     DAY_ZERO,
     Action,

@@ -4,7 +4,7 @@ import math
 from datetime import datetime, timedelta
 
 from swmm_manhole.inp.syntax.document import Document, Row, to_number
-from swmm_manhole.inp.syntax.times import read_date, read_time
+from swmm_manhole.inp.syntax.values import read_date, read_time
 from swmm_manhole.inp.units import FLOWS, Units
 from swmm_manhole.losses.basics import FOOT
 from swmm_manhole.network.model import Options, Stepping

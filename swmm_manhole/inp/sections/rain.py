@@ -7,7 +7,7 @@ import numpy as np
 from swmm_manhole.compiled import Floats
 from swmm_manhole.inp.model import Model
 from swmm_manhole.inp.sections.series import Series
-from swmm_manhole.inp.syntax.times import read_time
+from swmm_manhole.inp.syntax.values import read_time
 from swmm_manhole.network.model import name_key
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from swmm_manhole.inp.external.references import is_file, referenced_file
 from swmm_manhole.inp.syntax.document import Document, Row, to_number, tokenize
 from swmm_manhole.inp.syntax.text import read_lines
-from swmm_manhole.inp.syntax.times import looks_like_date, read_date, read_time
+from swmm_manhole.inp.syntax.values import looks_like_date, read_date, read_time
 from swmm_manhole.network.structures import Curve
 
 

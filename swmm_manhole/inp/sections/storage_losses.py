@@ -5,12 +5,11 @@ from itertools import pairwise
 from swmm_manhole.inp.model import Model
 from swmm_manhole.inp.sections.series import Series
 from swmm_manhole.inp.sections.storage import surcharge_position
-from swmm_manhole.inp.syntax.amounts import amount
 from swmm_manhole.inp.syntax.document import Row
+from swmm_manhole.inp.syntax.values import amount
 from swmm_manhole.inp.units import Units
 from swmm_manhole.losses.basics import FOOT
-from swmm_manhole.network.storage_losses import Banks, StorageLosses
-from swmm_manhole.network.structures import Curve
+from swmm_manhole.network.structures import Banks, Curve, StorageLosses
 
 
 def read_storage_losses(model: Model) -> dict[int, StorageLosses]:

@@ -18,10 +18,10 @@ from swmm_manhole.report.charts.style import (
     time_trace,
 )
 from swmm_manhole.results.gauged import HELD_OUT, Gauged, Window
+from swmm_manhole.results.out_file import read_series
 from swmm_manhole.results.outcome import OUT_FILE
 from swmm_manhole.results.result import RunResult
 from swmm_manhole.results.scores import at_gauges, gauge_series
-from swmm_manhole.results.series import read_series
 from swmm_manhole.tables.gauges.gauge import Gauge
 from swmm_manhole.tables.gauges.labels import model_unit
 

@@ -14,8 +14,8 @@ from swmm_manhole.report.charts.style import (
     time_trace,
 )
 from swmm_manhole.report.html.content import Content
+from swmm_manhole.results.out_file import read_series
 from swmm_manhole.results.outcome import OUT_FILE
-from swmm_manhole.results.series import read_series
 
 _MOST_AFFECTED = 4
 _HEIGHT = 230

@@ -9,7 +9,7 @@ from swmm_manhole.tables.cells import is_unknown
 from swmm_manhole.tables.formats.delimited import require_width
 from swmm_manhole.tables.formats.sheet import Sheet
 from swmm_manhole.tables.gauges.gauge import Log
-from swmm_manhole.tables.gauges.timestamps import day_comes_first, read_timestamp
+from swmm_manhole.tables.gauges.times import day_comes_first, read_timestamp
 
 _DAY, _CLOCK = (
     "date|datum|dato|fecha|data|day",

@@ -15,7 +15,6 @@ from swmm_manhole.inp.syntax.text import read_lines
 from swmm_manhole.option_values import DATE_ORDERS, VARIABLES
 from swmm_manhole.tables.formats.delimited import frame_sheet, read_sheets
 from swmm_manhole.tables.formats.workbook import is_workbook
-from swmm_manhole.tables.gauges.clocks import on_model_clock, require_one_clock, zone_named
 from swmm_manhole.tables.gauges.columns import logs_in
 from swmm_manhole.tables.gauges.fdv import is_fdv, logs_in_fdv
 from swmm_manhole.tables.gauges.gauge import Gauge, GaugeOptions, Log
@@ -23,6 +22,7 @@ from swmm_manhole.tables.gauges.labels import LEVEL, factor, without_units
 from swmm_manhole.tables.gauges.numbers import read_values
 from swmm_manhole.tables.gauges.placing import NoSuchElementError, Placer, chosen
 from swmm_manhole.tables.gauges.swmm_files import logs_in_swmm_file
+from swmm_manhole.tables.gauges.times import on_model_clock, require_one_clock, zone_named
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from swmm_manhole.inp.syntax.document import Row, to_number, tokenize
-from swmm_manhole.inp.syntax.times import looks_like_date, read_date, read_time
+from swmm_manhole.inp.syntax.values import looks_like_date, read_date, read_time
 from swmm_manhole.tables.gauges.gauge import Log
 
 

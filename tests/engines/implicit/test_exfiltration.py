@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from swmm_manhole.compiled import compiled
-from swmm_manhole.engines.implicit.physics.exfiltration import basin_loss, new_basins
+from swmm_manhole.engines.implicit.physics.leaks import basin_loss, new_basins
 from swmm_manhole.inp.model import read_model
 from swmm_manhole.inp.sections.storage_losses import conductivity_factors, read_storage_losses
 from tests.plain_swmm import final_state

@@ -1,7 +1,8 @@
-"""The options that every command takes, in the model's own units."""
+"""What every workflow starts from: its models, and the options in the model's own units."""
 
+import math
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TypedDict
@@ -12,6 +13,7 @@ from swmm_manhole.inp.model import Model, ModelSource, read_model
 from swmm_manhole.losses.basics import FOOT
 from swmm_manhole.losses.choices import Benching, Method
 from swmm_manhole.network.manholes.settings import WIDEST, Existing, LossSettings
+from swmm_manhole.network.solver_settings import FRICTION_LAWS, SolverSettings
 from swmm_manhole.option_values import SIZE_UNITS
 from swmm_manhole.tables.cells import choose
 from swmm_manhole.tables.coefficients import read_coefficients
@@ -119,3 +121,72 @@ def _diameter_in_metres(diameter: float | None, model: Model) -> float | None:
         limit = f"{WIDEST / units.length:.0f} {units.length_name}"
         raise InputError(f"the diameter must be above zero and at most {limit}, not {diameter:g}")
     return diameter * units.length
+
+
+_MOST_REACHES = 5_000_000
+_MOST_REFINED = 100
+
+
+class SolverOptions(TypedDict, total=False):
+    max_step: float | None
+    """The longest time step, in seconds."""
+    reach_length: float | None
+    """The longest reach, in m or ft."""
+    wave_speed: float | None
+    """Of a pressure wave in a full pipe, in m/s or ft/s."""
+    funnel: bool
+    """Keep flood water in a funnel above each rim, from where it drains back."""
+    friction: str
+    """For part-full circular pipes: manning (the default), bretting or demetriou."""
+    ribs: tuple[float, float] | None
+    """The height and spacing of ribs in every circular pipe, in m or ft. They set its n."""
+    refinement: float | None
+    """Make every step and every reach this many times shorter, to see whether the result depends on them."""
+
+
+def solver_settings(model: Model, options: SolverOptions) -> SolverSettings:
+    require_known("solver option", options, SolverOptions.__annotations__)
+    unit, default, ribs = model.units.length, SolverSettings(), options.get("ribs")
+    settings = SolverSettings(
+        max_step=_positive("largest step", options.get("max_step"), 1.0) or default.max_step,
+        reach_length=_positive("reach length", options.get("reach_length"), unit) or default.reach_length,
+        wave_speed=_positive("wave speed", options.get("wave_speed"), unit) or default.wave_speed,
+        funnel=options.get("funnel", False),
+        friction=options.get("friction", default.friction),
+        ribs=(_positive("rib height", ribs[0], unit), _positive("rib spacing", ribs[1], unit))
+        if ribs
+        else None,
+        refinement=_positive("refinement", options.get("refinement"), 1.0) or default.refinement,
+    )
+    require_one_of("friction", settings.friction, FRICTION_LAWS)
+    if not 1.0 <= settings.refinement <= _MOST_REFINED:
+        raise InputError(f"the refinement must be from 1 to {_MOST_REFINED}, not {settings.refinement:g}")
+    if (
+        sum(link.length for link in model.network.links) * settings.refinement
+        > _MOST_REACHES * settings.reach_length
+    ):
+        raise InputError(f"that reach length divides the conduits into more than {_MOST_REACHES:,} reaches")
+    return settings
+
+
+def _positive(name: str, value: float | None, unit: float) -> float:
+    """In SI units, or zero if there is no value."""
+    if value is not None and not 0.0 < value < math.inf:
+        raise InputError(f"the {name} must be above zero, not {value:g}")
+    return (value or 0.0) * unit
+
+
+def listed(models: ModelSource | Sequence[ModelSource]) -> Sequence[ModelSource]:
+    return models if isinstance(models, Sequence) and not isinstance(models, str) else [models]
+
+
+def storm_names(studies: Sequence[Study]) -> list[str]:
+    """Each file's name, with its folder or its number where that tells two apart."""
+    if not studies:
+        raise InputError("give at least one model")
+    if len({study.model.units.length_name for study in studies}) > 1:
+        raise InputError("the models must all be in metres or all in feet")
+    paths = [(study.model.path or Path("storm")).absolute() for study in studies]
+    namings = ([path.stem for path in paths], [f"{path.parent.name}/{path.stem}" for path in paths])
+    numbered = [f"{path.stem} {number}" for number, path in enumerate(paths, start=1)]
+    return next((names for names in namings if len(set(names)) == len(names)), numbered)

@@ -1,5 +1,6 @@
-"""Dates and times as SWMM spells them."""
+"""Dates, times and bounded numbers in a row, as SWMM spells them."""
 
+import math
 import re
 from datetime import datetime
 
@@ -38,3 +39,12 @@ def read_time(row: Row, position: int) -> float:
             unit * int(part) for unit, part in zip((3600.0, 60.0, 1.0), match.groups("0"), strict=True)
         )
     raise row.error(f"'{token}' is not a time of the form hours:minutes:seconds")
+
+
+def amount(row: Row, position: int, what: str, least: float = 0.0, most: float = math.inf) -> float:
+    """It is `least` if the row ends before it."""
+    value = row.number(position, what, least)
+    if not least <= value <= most:
+        allowed = f"at least {least:g}" if most == math.inf else f"from {least:g} to {most:g}"
+        raise row.error(f"the {what} of {row.tokens[0]} must be {allowed}, not {value:g}")
+    return value
