@@ -18,8 +18,8 @@ from swmm_manhole.network.manholes.coefficients import (
     deep_water_coefficients,
     with_coefficients,
 )
-from swmm_manhole.network.manholes.finding import survey_manholes
-from swmm_manhole.network.manholes.geometry import Manhole, Survey
+from swmm_manhole.network.manholes.finding import find_manholes
+from swmm_manhole.network.manholes.geometry import Inventory, Manhole
 from swmm_manhole.network.manholes.settings import LossSettings
 from swmm_manhole.network.model import Link, LinkEnd, Name, Network, Point
 from swmm_manhole.option_values import ENGINES, LOSSES
@@ -36,7 +36,7 @@ class Study:
     model: Model
     network: Network
     """With the modeller's own coefficients, and with dynamic-wave routing if that was asked for."""
-    survey: Survey
+    inventory: Inventory
     table_path: Path | None = None
     """Of the manholes table."""
     fitted: dict[LinkEnd, float] | None = None
@@ -50,11 +50,11 @@ class Study:
         network = replace(model.unconverted, transfers=read_transfers(model))
         if dynamic_wave:
             network = replace(network, options=replace(network.options, routing="DYNWAVE"))
-        return cls(model, network, survey_manholes(network, settings), table_path)
+        return cls(model, network, find_manholes(network, settings), table_path)
 
-    def resurveyed(self, network: Network) -> "Study":
+    def with_network(self, network: Network) -> "Study":
         """For a network that has been changed."""
-        return replace(self, network=network, survey=survey_manholes(network, self.survey.settings))
+        return replace(self, network=network, inventory=find_manholes(network, self.inventory.settings))
 
     def with_options(self, **changes: Any) -> "Study":
         """With other values for these fields of the network's options."""
@@ -80,11 +80,11 @@ class Study:
 
     def dynamic_manholes(self, losses: str) -> list[Manhole]:
         """Those whose losses are updated at every step of such a run."""
-        return self.survey.active if losses == "dynamic" else []
+        return self.inventory.active if losses == "dynamic" else []
 
     @property
     def inputs(self) -> list[Path]:
-        agency = self.survey.settings.coefficients
+        agency = self.inventory.settings.coefficients
         paths = (self.model.path, self.table_path, agency and agency.path, *self.model.files.values())
         return [path for path in paths if path and is_file(path)]
 
@@ -95,17 +95,17 @@ class Study:
     @property
     def crs(self) -> str | None:
         """The map's coordinate system, if the register tells it."""
-        register = self.survey.settings.register
+        register = self.inventory.settings.register
         return register.crs if register else None
 
     @cached_property
     def coefficients(self) -> dict[LinkEnd, float]:
         """The constant ones: from geometry alone, unless they have been fitted to a run."""
-        return deep_water_coefficients(self.survey.active) if self.fitted is None else self.fitted
+        return deep_water_coefficients(self.inventory.active) if self.fitted is None else self.fitted
 
     @cached_property
     def static_network(self) -> Network:
-        return with_coefficients(self.network, self.coefficients, self.survey.settings.existing)
+        return with_coefficients(self.network, self.coefficients, self.inventory.settings.existing)
 
     @cached_property
     def changed_links(self) -> list[tuple[Link, Link]]:
@@ -116,8 +116,8 @@ class Study:
     @cached_property
     def dynamic_network(self) -> Network:
         """With the constant coefficients that the dynamic ones are added to."""
-        ends = (pipe.end for manhole in self.survey.active for pipe in manhole.pipes)
-        return with_coefficients(self.network, dict.fromkeys(ends, 0.0), self.survey.settings.existing)
+        ends = (pipe.end for manhole in self.inventory.active for pipe in manhole.pipes)
+        return with_coefficients(self.network, dict.fromkeys(ends, 0.0), self.inventory.settings.existing)
 
     def converted(self, form: str) -> Document:
         """The file with the constant coefficients in this form. An earlier conversion is undone."""
@@ -133,7 +133,7 @@ class Study:
 
     def manhole(self, name: Name) -> Manhole:
         node = self.network.node_named(name)
-        for manhole in self.survey.manholes:
+        for manhole in self.inventory.manholes:
             if manhole.node == node:
                 return manhole
         raise InputError(f"{name} is an outfall, not a manhole")

@@ -85,7 +85,7 @@ class Simulator:
     def _result(self, engine: str, losses: str, outcome: Outcome, folder: Path) -> RunResult:
         study, units, network = self.study, self.study.model.units, self.study.network_with(losses)
         nodes = node_table(network, units, outcome)
-        active = study.survey.active
+        active = study.inventory.active
         manholes = manhole_table(network, units, active, outcome) if losses == "dynamic" else None
         summary = run_summary(study, self.settings, engine, losses, outcome, nodes, manholes)
         result = RunResult(

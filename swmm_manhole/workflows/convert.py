@@ -78,4 +78,6 @@ def convert(
             study, agreement, notes = fit_to_run(study, as_, progress, recheck=recheck)
         path.write_bytes(study.converted(as_).to_bytes())
     warnings = conversion_notes(study, as_, target) + notes
-    return Conversion(target, len(study.survey.active), len(study.changed_links), warnings, agreement, study)
+    return Conversion(
+        target, len(study.inventory.active), len(study.changed_links), warnings, agreement, study
+    )

@@ -34,7 +34,7 @@ class ManholeSimulation(LossySimulation):
         study = open_study(inputfile, options, dynamic_wave, routing_step)
         study.require_dynamic_wave()
         super().__init__(study, reportfile, outputfile)
-        if not study.survey.active:
+        if not study.inventory.active:
             warnings.warn(" ".join(self.warnings), stacklevel=2)
 
     def _assumptions(self, study: Study) -> list[str]:

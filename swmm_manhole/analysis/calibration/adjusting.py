@@ -11,7 +11,7 @@ from swmm_manhole.inp.patches.hydrology import scaled
 from swmm_manhole.inp.patches.losses import patch_losses
 from swmm_manhole.inp.patches.roughness import patch_roughness, set_roughness
 from swmm_manhole.inp.syntax.document import Document
-from swmm_manhole.network.manholes.finding import survey_manholes
+from swmm_manhole.network.manholes.finding import find_manholes
 from swmm_manhole.network.model import name_key
 
 
@@ -22,7 +22,7 @@ def adjusted(study: Study, parameters: Sequence[Parameter], logarithms: Sequence
         factors.setdefault(parameter.kind, {}).update(
             dict.fromkeys(parameter.members or ("",), math.exp(logarithm))
         )
-    model, settings, roughness = study.model, study.survey.settings, factors.get("roughness", {})
+    model, settings, roughness = study.model, study.inventory.settings, factors.get("roughness", {})
     if hydrology := {kind: own for kind, own in factors.items() if kind in HYDROLOGY}:
         document = scaled(model.document, hydrology)
         written = document if model.written is model.document else scaled(model.written, hydrology)
@@ -34,8 +34,8 @@ def adjusted(study: Study, parameters: Sequence[Parameter], logarithms: Sequence
         for link in study.network.links
     )
     network, scale = replace(study.network, links=links), factors.get("loss-scale", {"": 1.0})[""]
-    survey = survey_manholes(network, replace(settings, loss_scale=settings.loss_scale * scale))
-    return replace(study, model=model, network=network, survey=survey)
+    inventory = find_manholes(network, replace(settings, loss_scale=settings.loss_scale * scale))
+    return replace(study, model=model, network=network, inventory=inventory)
 
 
 def calibrated(
@@ -52,7 +52,9 @@ def calibrated(
     )
 
     def read_back(document: Document) -> Study:
-        found = Study.of(from_document(document, study.model.path), fitted.survey.settings, study.table_path)
+        found = Study.of(
+            from_document(document, study.model.path), fitted.inventory.settings, study.table_path
+        )
         return replace(found, network=replace(found.network, options=study.network.options))
 
     if losses == "static":

@@ -21,7 +21,7 @@ def parameter_table(study: Study, parameters: Sequence[Parameter], estimate: Est
     ):
         values = [study.network.links[index].roughness for index in parameter.links]
         start = float(
-            np.mean(values or [1.0 if parameter.kind in HYDROLOGY else study.survey.settings.loss_scale])
+            np.mean(values or [1.0 if parameter.kind in HYDROLOGY else study.inventory.settings.loss_scale])
         )
         alike = [
             parameters[other].name

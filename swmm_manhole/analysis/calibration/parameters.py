@@ -58,7 +58,7 @@ def parse_parameters(
             if (first := owners.setdefault((parameter.kind, member), parameter)) is not parameter:
                 what = candidates(parameter.kind, study)[member] if member else "the loss scale"
                 raise InputError(f"{what} is fitted twice, by {first.name} and by {parameter.name}")
-    if ("loss-scale", "") in owners and (losses == "original" or not study.survey.active):
+    if ("loss-scale", "") in owners and (losses == "original" or not study.inventory.active):
         raise InputError("loss-scale has nothing to scale: no manhole gets a loss in these runs")
     return parameters
 

@@ -184,7 +184,7 @@ def _with_found_offsets(problem: Problem, simulated: Sequence[Floats]) -> tuple[
 
 def _blindness(problem: Problem, with_losses: Sequence[Floats], whole: WholeRuns) -> list[str]:
     models = [problem.simulators[number] for number in problem.fitted]
-    if problem.losses == "original" or not models[0].study.survey.active:
+    if problem.losses == "original" or not models[0].study.inventory.active:
         return []
     try:
         runs = whole.run(models, problem.search_engine, "original", "Without losses")

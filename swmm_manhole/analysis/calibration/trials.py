@@ -73,7 +73,7 @@ def problem_fingerprint(
     readings = [(gauge.variable, gauge.place, gauge.times.tolist()) for gauge in gauges]
     problem = (
         _model_fingerprint(study),
-        study.survey.settings,
+        study.inventory.settings,
         simulator.settings,
         engine,
         losses,
@@ -81,7 +81,7 @@ def problem_fingerprint(
         readings,
     )
     refined = f" {simulator.settings.refinement}" if simulator.settings.refinement != 1.0 else ""
-    grids = repr([m.grid for m in study.survey.active]) if study.survey.settings.coefficients else ""
+    grids = repr([m.grid for m in study.inventory.active]) if study.inventory.settings.coefficients else ""
     members = "".join(repr(p.members) for p in parameters if not p.links and p.members)
     return hashlib.sha256((repr(problem) + refined + grids + members).encode()).hexdigest()
 

@@ -145,7 +145,7 @@ def _goal(pair: Pair, evidence: Evidence, verdicts: pd.DataFrame) -> _Goal:
 def _fit(study: Study, goal: _Goal, peaks: Callable[[Study, str], Floats]) -> dict[LinkEnd, float]:
     """Start from what acted at each manhole's peak, and correct it for as long as reruns come closer."""
     dynamic, target = goal.dynamic, goal.dynamic.heads.peak
-    ends = [pipe.end for manhole in study.survey.active for pipe in manhole.pipes]
+    ends = [pipe.end for manhole in study.inventory.active for pipe in manhole.pipes]
     links, sides = np.array(ends, int).reshape(-1, 2).T
     best = start = _not_negative(dynamic.coefficients * slot_factors(study.network, target))[links, sides]
     least, change = np.inf, np.zeros(len(ends))
@@ -165,7 +165,7 @@ def _fit(study: Study, goal: _Goal, peaks: Callable[[Study, str], Floats]) -> di
 def _corrections(study: Study, goal: _Goal, missing: Floats) -> Floats:
     """For each full outflow pipe, the coefficient that adds the fall that is missing along it."""
     dynamic, corrections = goal.dynamic, np.zeros_like(goal.dynamic.coefficients)
-    for manhole in (manhole for manhole in study.survey.active if goal.weights[manhole.node]):
+    for manhole in (manhole for manhole in study.inventory.active if goal.weights[manhole.node]):
         for pipe in manhole.pipes:
             link, (index, side) = study.network.links[pipe.end.link], pipe.end
             leaving = dynamic.end_flows[index, side] * (1 - 2 * side)

@@ -31,7 +31,7 @@ class Member(NamedTuple):
 
 def drawn(study: Study, member: Member) -> Study:
     """Every node gets its random numbers, used or not, so that surveying one manhole changes no other."""
-    manholes, standard = study.survey.manholes, _standard(member)
+    manholes, standard = study.inventory.manholes, _standard(member)
     dice = np.random.default_rng([member.seed, member.number, member.with_error])
     alike, floors, sizes = dice.random((3, len(manholes)))
     floors, sizes = (np.where(alike < _ALIKE, standard[n], own) for n, own in enumerate((floors, sizes)))
@@ -46,13 +46,13 @@ def drawn(study: Study, member: Member) -> Study:
                 manhole = replace(manhole, error=float(deviation * error_at(manhole).size))
             manhole = _built(study, manhole, float(floor), float(size))
         members.append(manhole)
-    return replace(study, survey=replace(study.survey, manholes=tuple(members)))
+    return replace(study, inventory=replace(study.inventory, manholes=tuple(members)))
 
 
 def roughest(study: Study, node: int) -> Study:
     """With this manhole as wide and as badly benched as it might be."""
-    manholes = (_built(study, m, 0.99, 1.0) if m.node == node else m for m in study.survey.manholes)
-    return replace(study, survey=replace(study.survey, manholes=tuple(manholes)))
+    manholes = (_built(study, m, 0.99, 1.0) if m.node == node else m for m in study.inventory.manholes)
+    return replace(study, inventory=replace(study.inventory, manholes=tuple(manholes)))
 
 
 def _standard(member: Member) -> Floats:
@@ -63,7 +63,7 @@ def _standard(member: Member) -> Floats:
 
 
 def _built(study: Study, manhole: Manhole, floor: float, size: float) -> Manhole:
-    settings, unknown = study.survey.settings, unknowns(manhole, study.survey.settings)
+    settings, unknown = study.inventory.settings, unknowns(manhole, study.inventory.settings)
     if "diameter" in unknown:
         least, most = diameter_range(manhole)
         manhole = replace(manhole, diameter=least * (most / least) ** size)

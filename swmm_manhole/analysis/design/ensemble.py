@@ -109,11 +109,11 @@ def run_ensemble(run_all: Trials, study: Study, effort: Effort) -> Ensemble:
 
 def _tasks(study: Study, effort: Effort) -> Iterator[Task]:
     """The longest first."""
-    survey, count = study.survey, effort.members // 2
+    inventory, count = study.inventory, effort.members // 2
     yield from ("swmm", "finer")
-    if any(unknowns(manhole, survey.settings) for manhole in survey.active):
+    if any(unknowns(manhole, inventory.settings) for manhole in inventory.active):
         yield from (Member(effort.seed, number, count, False) for number in range(count))
-    if survey.active:
+    if inventory.active:
         yield from (Member(effort.seed, number, count, True) for number in range(count))
 
 

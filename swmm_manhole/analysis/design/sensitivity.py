@@ -67,8 +67,8 @@ def _uncertain_losses(study: Study, ensemble: Ensemble) -> tuple[Floats, Floats]
     """By node: the range of the head that is lost at its peak, and the flow that meets it."""
     low, high = ensemble.coefficients.band
     losses, flows = np.zeros((2, len(study.network.nodes)))
-    for manhole in study.survey.active:
-        for pipe in manhole.pipes if unknowns(manhole, study.survey.settings) else ():
+    for manhole in study.inventory.active:
+        for pipe in manhole.pipes if unknowns(manhole, study.inventory.settings) else ():
             flow = ensemble.best.peaks.end_flows[pipe.end] * (1 - 2 * pipe.end.side)
             loss = (high[pipe.end] - low[pipe.end]) * (flow / pipe.area) ** 2 / (2.0 * GRAVITY)
             losses[manhole.node] += loss if flow > 0.0 else 0.5 * loss  # an exit loss raises one branch only

@@ -17,9 +17,9 @@ _BEHIND = 0.02
 
 def contributions(study: Study, shares: Floats) -> pd.DataFrame:
     """For one storm, a row for each manhole that the register describes or should."""
-    unit, settings = study.model.units.length, study.survey.settings
+    unit, settings = study.model.units.length, study.inventory.settings
     rows = []
-    for manhole in study.survey.manholes:
+    for manhole in study.inventory.manholes:
         node, entry = study.network.nodes[manhole.node], settings.table.get(manhole.node, ManholeEntry())
         if (unknown := unknowns(manhole, settings)) or manhole.node in settings.table:
             x, y = node.position or (np.nan, np.nan)

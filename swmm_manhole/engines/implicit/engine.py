@@ -107,8 +107,10 @@ def _new_solver(
             1, marching.CLOCK, step=np.minimum(0.5 * control["shortest"], control["longest"]), stuck_point=-1
         ),
         control,
-        build_grid(network, settings, inertial, study.survey.given_diameters, inlets, read_culverts(model)),
-        couple(network, manholes, study.survey.settings.pressure_recovery),
+        build_grid(
+            network, settings, inertial, study.inventory.given_diameters, inlets, read_culverts(model)
+        ),
+        couple(network, manholes, study.inventory.settings.pressure_recovery),
         peaks.new_peaks(network, _LONGEST_SPIKE),
         new_applied(network, manholes, followed),
         new_reports(network),

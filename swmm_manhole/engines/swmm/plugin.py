@@ -72,14 +72,14 @@ class LossySimulation(pyswmm.Simulation):  # type: ignore[misc]
     def _start(self, save_results: bool = False) -> None:
         study, now = self._study, read_parameters(self._study.network)
         if not all(map(np.array_equal, self._as_opened, now)):
-            study = study.resurveyed(edited(study.network, self._as_opened, now, study.model.units.length))
+            study = study.with_network(edited(study.network, self._as_opened, now, study.model.units.length))
             self.warnings[:] = self._assumptions(study)
             set_losses(study.dynamic_network, _conduits(study))
         type(self._model).swmm_start(self._model, save_results)
-        if not study.survey.active:
+        if not study.inventory.active:
             return
-        recovery = study.survey.settings.pressure_recovery
-        stepper = Stepper(study.dynamic_network, study.model.units, study.survey.active, recovery)
+        recovery = study.inventory.settings.pressure_recovery
+        stepper = Stepper(study.dynamic_network, study.model.units, study.inventory.active, recovery)
         stepper.clock["duration"] = (self.end_time - self.start_time).total_seconds()
         self._model.swmm_step = partial(_step, stepper)
         self._model.swmm_stride = partial(_stride, stepper, Strider(stepper))

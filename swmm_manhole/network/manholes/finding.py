@@ -10,7 +10,7 @@ from swmm_manhole.losses.basics import ramp
 from swmm_manhole.losses.choices import Benching, Kind, Method
 from swmm_manhole.network.manholes.directions import Map
 from swmm_manhole.network.manholes.flow_split import FlowSplit
-from swmm_manhole.network.manholes.geometry import Manhole, Pipe, Skip, Survey
+from swmm_manhole.network.manholes.geometry import Inventory, Manhole, Pipe, Skip
 from swmm_manhole.network.manholes.settings import WIDEST, Existing, LossSettings, ManholeEntry
 from swmm_manhole.network.model import Link, LinkEnd, LinkKind, Network, Node, Point
 from swmm_manhole.network.ratings import full_flow
@@ -23,7 +23,7 @@ _WIDE_CHAMBER = (10.0, 20.0)
 """Dm/D. Between these any manhole becomes a tank: a free jet then keeps 40% to 10% of its velocity head."""
 
 
-def survey_manholes(network: Network, settings: LossSettings) -> Survey:
+def find_manholes(network: Network, settings: LossSettings) -> Inventory:
     """Derive every manhole's geometry and estimated flow split."""
     drawing = Map(network)
     split = FlowSplit(network)
@@ -32,7 +32,7 @@ def survey_manholes(network: Network, settings: LossSettings) -> Survey:
         for index, node in enumerate(network.nodes)
         if node.outfall is None
     )
-    return Survey(manholes, drawing.kind, settings)
+    return Inventory(manholes, drawing.kind, settings)
 
 
 def _manhole(network: Network, node: int, settings: LossSettings, drawing: Map, split: FlowSplit) -> Manhole:

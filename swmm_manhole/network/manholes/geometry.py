@@ -133,7 +133,7 @@ class Manhole:
 
 
 @dataclass(frozen=True)
-class Survey:
+class Inventory:
     """Every node but the outfalls, taken as a manhole or skipped."""
 
     manholes: tuple[Manhole, ...]

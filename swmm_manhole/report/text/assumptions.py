@@ -17,10 +17,10 @@ _PART_FULL = (
 
 def assumptions(study: Study) -> list[str]:
     """What was assumed or left out, in the order that a modeller should hear it."""
-    survey, active = study.survey, study.survey.active
+    inventory, active = study.inventory, study.inventory.active
     notes = study.model.notes()
-    notes += survey.settings.register.notes if survey.settings.register else ()
-    if kept := survey.left_alone:
+    notes += inventory.settings.register.notes if inventory.settings.register else ()
+    if kept := inventory.left_alone:
         notes.append(
             f"{counted(kept, 'manhole')} with losses already set: left alone. "
             "Use --existing replace or --existing add to change that."
@@ -40,16 +40,16 @@ def assumptions(study: Study) -> list[str]:
             f"No directions from the map at {counted(len(unmapped), 'manhole')} ({name_some(unmapped)}): "
             "the main inflow is taken as straight through, and the others as square to it."
         )
-    if survey.map_kind is MapKind.SCHEMATIC and not survey.settings.ignore_map:
+    if inventory.map_kind is MapKind.SCHEMATIC and not inventory.settings.ignore_map:
         notes.append("The map is not to scale, so its angles may be wrong. --ignore-map leaves them out.")
-    if survey.map_kind is MapKind.GEOGRAPHIC and not survey.settings.ignore_map:
+    if inventory.map_kind is MapKind.GEOGRAPHIC and not inventory.settings.ignore_map:
         notes.append("The coordinates are taken as longitude and latitude.")
     return notes
 
 
 def _unused_kinds(study: Study) -> list[str]:
-    table = study.survey.settings.coefficients
-    known = {None, *Kind, *(manhole.given_kind for manhole in study.survey.manholes)} - {
+    table = study.inventory.settings.coefficients
+    known = {None, *Kind, *(manhole.given_kind for manhole in study.inventory.manholes)} - {
         Kind.PART_FULL,
         Kind.OTHER,
     }
@@ -68,7 +68,7 @@ def conversion_notes(study: Study, form: str, target: Path) -> list[str]:
         notes.append(_PART_FULL)
     elif study.routing_problem:
         notes.append(f"These coefficients act only under dynamic wave: {study.routing_problem}.")
-    if study.survey.settings.pressure_recovery and study.fitted is None:
+    if study.inventory.settings.pressure_recovery and study.fitted is None:
         notes.append("A .inp file cannot hold negative coefficients, so --pressure-recovery has no effect.")
     return notes
 
@@ -76,8 +76,8 @@ def conversion_notes(study: Study, form: str, target: Path) -> list[str]:
 def calibration_notes(fitted: Study, losses: str, target: Path) -> list[str]:
     """For a model that was written with fitted parameters."""
     notes = stranded_files(fitted.model, target)
-    if losses == "dynamic" and fitted.survey.active:
-        scale = fitted.survey.settings.loss_scale
+    if losses == "dynamic" and fitted.inventory.active:
+        scale = fitted.inventory.settings.loss_scale
         option = f" and --loss-scale {scale:.4g}" if scale != 1.0 else ""
         notes.append(
             f"{target.name} holds no manhole losses. Run or convert it with the same options{option}."

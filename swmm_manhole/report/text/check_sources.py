@@ -11,8 +11,8 @@ from swmm_manhole.network.manholes.unknowns import FLOORS, SIZES, unknowns
 
 
 def source_table(study: Study) -> pd.DataFrame:
-    survey, units, active = study.survey, study.model.units, study.survey.active
-    settings, unit = survey.settings, units.length_name
+    inventory, units, active = study.inventory, study.model.units, study.inventory.active
+    settings, unit = inventory.settings, units.length_name
     register = settings.register.source if settings.register else "the manholes table"
     ordinary = [manhole for manhole in active if manhole.tank < 1.0]
     unknown = Counter(name for manhole in active for name in unknowns(manhole, settings))
@@ -43,17 +43,17 @@ def source_table(study: Study) -> pd.DataFrame:
         basis = "measured for such manholes" if measured else "not measured: the spread between methods"
         spread = " to ".join(dict.fromkeys(f"{size:.2f}" for size in (min(sizes), max(sizes))))
         rows.append(("Loss coefficient", count, f"the method {method}", f"± {spread}, {basis}"))
-    skipped = Counter(str(manhole.skipped) for manhole in survey.manholes if manhole.skipped)
+    skipped = Counter(str(manhole.skipped) for manhole in inventory.manholes if manhole.skipped)
     rows += [("No loss added", count, reason, "exact") for reason, count in skipped.items()]
-    rows.append(("Inflows, pipes and rims", len(survey.manholes), "the model", "exact"))
+    rows.append(("Inflows, pipes and rims", len(inventory.manholes), "the model", "exact"))
     listed = [(what, counted(count, "node"), source, band) for what, count, source, band in rows if count]
     return pd.DataFrame(listed, columns=["Value", "At", "Source", "Taken in the band as"])
 
 
 def manhole_sources(study: Study) -> pd.DataFrame:
     unit, rows = study.model.units, []
-    for manhole in study.survey.active:
-        error, unknown = error_at(manhole), unknowns(manhole, study.survey.settings)
+    for manhole in study.inventory.active:
+        error, unknown = error_at(manhole), unknowns(manhole, study.inventory.settings)
         rows.append(
             {
                 "Manhole": study.network.nodes[manhole.node].name,

@@ -57,7 +57,7 @@ def explanation(study: Study, manhole: Manhole) -> str:
 
 
 def _show_geometry(sheet: Sheet, study: Study, manhole: Manhole, names: Sequence[str]) -> None:
-    settings, units, outflow = study.survey.settings, study.model.units, manhole.outflows[0]
+    settings, units, outflow = study.inventory.settings, study.model.units, manhole.outflows[0]
     entry, unit = settings.table.get(manhole.node, ManholeEntry()), units.length_name
 
     def length(metres: float) -> str:

@@ -40,7 +40,7 @@ _COLUMNS = [
 
 def tabulate(study: Study, manholes: Iterable[Manhole] | None = None) -> pd.DataFrame:
     table = pd.DataFrame(
-        [_row(study, manhole) for manhole in manholes or study.survey.manholes], columns=_COLUMNS
+        [_row(study, manhole) for manhole in manholes or study.inventory.manholes], columns=_COLUMNS
     )
     table = table.astype(dict.fromkeys(_NUMBERS, float))
     words = [column for column in _COLUMNS if column not in _NUMBERS]
@@ -111,7 +111,7 @@ def flags(study: Study, manhole: Manhole) -> list[str]:
     assumptions = {
         "assumed diameter": manhole.diameter_assumed,
         "assumed directions": manhole.directions_assumed,
-        "angles from a schematic map": drawn and study.survey.map_kind is MapKind.SCHEMATIC,
+        "angles from a schematic map": drawn and study.inventory.map_kind is MapKind.SCHEMATIC,
         "flow split from pipe capacity": manhole.split_from_capacity,
         "eccentricity not applied": manhole.eccentricity > 0.0
         and manhole.method in METHODS

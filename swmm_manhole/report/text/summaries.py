@@ -49,8 +49,8 @@ def run_summary(
         "schema_version": SCHEMA_VERSION,
         "engine": engine,
         "losses": losses,
-        "method": study.survey.settings.method.word,
-        "manholes_with_losses": len(study.survey.active) if losses != "original" else 0,
+        "method": study.inventory.settings.method.word,
+        "manholes_with_losses": len(study.inventory.active) if losses != "original" else 0,
         "steps": outcome.steps,
         "routing_seconds": outcome.routing_seconds,
         "continuity_error_percent": outcome.continuity_error_percent,
@@ -83,7 +83,7 @@ def comparison_summary(
     summary: dict[str, Any] = {
         "schema_version": SCHEMA_VERSION,
         "manholes_with_losses": runs["dynamic"].summary["manholes_with_losses"],
-        "manholes_left_alone": study.survey.left_alone,
+        "manholes_left_alone": study.inventory.left_alone,
         "own_losses_replaced": study.dynamic_network.links != study.network.links,
         "runs": {variant: _figures(result) for variant, result in runs.items()},
         "checks": {folder: _figures(result) for folder, result in evidence.check_runs.items()},
@@ -127,7 +127,7 @@ def calibration_summary(
 
 def provenance(study: Study, solver_used: SolverSettings | None) -> dict[str, Any]:
     """What it takes to repeat a run."""
-    model, settings = study.model, study.survey.settings
+    model, settings = study.model, study.inventory.settings
     described: dict[str, Any] = {
         "method": settings.method.word,
         "benching": settings.benching.word,
@@ -202,7 +202,7 @@ def check_summary(
 
 def _limits(study: Study, storm: Storm) -> list[str]:
     """What makes a status or a band mean less than it seems to."""
-    register, levels = study.survey.settings.register, storm.levels
+    register, levels = study.inventory.settings.register, storm.levels
     judged = levels[(levels["status"] != PASS) & (levels["kind"] != "outfall")]
     sealed = [
         study.network.nodes[index].name
@@ -225,6 +225,6 @@ def _limits(study: Study, storm: Storm) -> list[str]:
             f"{register.source} was written by the command losses, and all its values count as known. "
             "Empty those that were not surveyed, or the bands are too narrow."
         )
-    if study.survey.left_alone:
+    if study.inventory.left_alone:
         notes.append("The modeller's own losses count as exact, and add nothing to the bands.")
     return notes
