@@ -73,6 +73,9 @@ SAMPLES = {
 
 
 def give_a_result_or_our_error(reader, content, folder):
+    """Returns whether it was a result."""
     (folder / "any").write_bytes(content)
     with suppress(swmm_manhole.InputError), warnings.catch_warnings(action="error", category=RuntimeWarning):
         reader(folder / "any")
+        return True
+    return False

@@ -3,9 +3,11 @@
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+
+from filelock import FileLock
 
 from swmm_manhole.compiled import cache_folder
 
@@ -14,26 +16,37 @@ _MOST_BYTES = 2 * 2**30
 
 
 @contextmanager
-def cached_file(kind: str, name: str) -> Iterator[Path]:
-    """A file's path. If it does not exist, the block writes it, and it is then kept."""
+def cached_file(kind: str, name: str, make: Callable[[Path], None]) -> Iterator[tuple[Path, bool]]:
+    """A file's path, and whether it was there already. Whoever asks while it is being made waits for it."""
     kept = cache_folder().absolute() / kind / name
-    if os.path.isfile(kept):  # noqa: PTH113
-        with suppress(OSError):
-            kept.touch()
-        yield kept
-        return
     with tempfile.TemporaryDirectory() as scratch:
-        fresh = Path(scratch) / name
-        yield fresh
-        with suppress(OSError):  # without a cache, the next run makes it again
-            _keep(fresh, kept)
+        with _lock(kept):
+            if found := os.path.isfile(kept):  # noqa: PTH113
+                with suppress(OSError):
+                    kept.touch()
+            else:
+                make(fresh := Path(scratch) / name)
+                with suppress(OSError):  # without a cache, the next run makes it again
+                    _keep(fresh, kept)
+        yield kept if found else fresh, found
+
+
+@contextmanager
+def _lock(kept: Path) -> Iterator[None]:
+    """Where there are no locks, the worst is that a file is made twice."""
+    with ExitStack() as stack:
+        with suppress(OSError, NotImplementedError):
+            stack.enter_context(FileLock(kept.with_suffix(".lock")))
+        yield
+    with suppress(OSError):
+        kept.with_suffix(".lock").unlink()
 
 
 def _keep(fresh: Path, kept: Path) -> None:
     """Store a file, and drop the least recently used ones beyond the limit."""
     kept.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=kept.parent) as stage:
-        Path(shutil.move(fresh, stage)).replace(kept)
+        Path(shutil.copy(fresh, stage)).replace(kept)
     total = 0
     for path in sorted(kept.parent.glob(f"*{kept.suffix}"), key=lambda path: -path.stat().st_mtime):
         total += path.stat().st_size

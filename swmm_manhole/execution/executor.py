@@ -42,35 +42,27 @@ def worker_count(workers: int | None) -> int:
 
 
 @contextmanager
-def executor(
-    shared: object, workers: int | None, scheduler: str | None, most: int = 64, *, keep: bool = False
-) -> Iterator[Executor]:
-    """`shared` goes to each worker once. No more than `most` tasks will run at a time.
-
-    With `keep`, local workers serve later calls too.
-    """
+def executor(shared: object, count: int, scheduler: str | None, *, keep: bool = False) -> Iterator[Executor]:
+    """`shared` goes to each worker once. With `keep`, the `count` local workers serve later calls too."""
     with ExitStack() as stack:
         if scheduler:
             yield stack.enter_context(closing(_Cluster(pickle.dumps(shared), scheduler)))
             return
-        module = type(shared).__module__
         places = (
-            borrowed(alone=False) if keep else closing(Worker(module, ONE_THREAD))
-            for _ in range(min(worker_count(workers), most))
+            borrowed(alone=count == 1) if keep else closing(Worker(__name__, ONE_THREAD))
+            for _ in range(count)
         )
         team = [stack.enter_context(place) for place in places]
-        yield stack.enter_context(closing(_Local(pickle.dumps(shared), team, module)))
+        yield stack.enter_context(closing(_Local(pickle.dumps(shared), team)))
 
 
 class _Local:
-    def __init__(self, shared: bytes, workers: Sequence[Worker], module: str) -> None:
-        """Each worker imports `module` while it waits for its first task."""
+    def __init__(self, shared: bytes, workers: Sequence[Worker]) -> None:
         self._shared, self._workers = shared, workers
         self._threads = ThreadPoolExecutor(len(workers))
         self._waiting: set[Future[tuple[int, Any]]] = set()
         self._idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
         for worker in self._workers:
-            worker.start(module)
             self._idle.put(worker)
 
     def map(
@@ -81,6 +73,8 @@ class _Local:
         progress: Callable[[int, float], None] | None = None,
     ) -> Iterator[tuple[int, Any]]:
         shares: dict[int, float] = {}
+        for worker in self._workers:  # all at once, so that none is still importing when it is needed
+            worker.start(function.__module__)
 
         def run(number: int) -> tuple[int, Any]:
             worker, follow = self._idle.get(), partial(shares.__setitem__, number)

@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from swmm_manhole.network.solver_settings import SolverSettings
     from swmm_manhole.results.outcome import Outcome
 
-MOST_AT_ONCE = 4
-"""In a batch."""
+KEPT_WORKERS = 4
+"""No more than these wait for a later batch. A comparison uses no more."""
 _SWMM_MODULES = ("swmm_manhole.engines.swmm.engine",)
 _SOLVER_MODULES = ("swmm_manhole.engines.swmm.inflows", "swmm_manhole.engines.implicit.engine")
 
@@ -26,7 +26,7 @@ def start_a_worker(engine: str) -> None:
 
 def start_workers(workers: int | None) -> None:
     """The same for a batch of runs."""
-    count = min(worker_count(workers), MOST_AT_ONCE)
+    count = min(worker_count(workers), KEPT_WORKERS)
     warm_up([*_SWMM_MODULES, *(["swmm_manhole.runs.batch"] if count > 1 else [])], count)
 
 

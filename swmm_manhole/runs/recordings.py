@@ -1,6 +1,7 @@
 """What the recording of a model's inflows depends on, so that it is paid for once."""
 
 import hashlib
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from itertools import pairwise
 from pathlib import Path
@@ -18,8 +19,8 @@ from swmm_manhole.inp.for_swmm.without_pipes import hydrology_alone, needs_routi
 from swmm_manhole.inp.model import Model
 
 
-def recording(study: Study) -> AbstractContextManager[Path]:
-    """The file of this model's forcing. If it does not exist, the block writes it, and it is then kept."""
+def recording(study: Study, record: Callable[[Path], None]) -> AbstractContextManager[tuple[Path, bool]]:
+    """The file of this model's forcing, and whether it was there without a call of `record`."""
     model, digest = study.model, hashlib.sha256()
     digest.update(repr((ENGINE_CODE, solver.swmm_version_info(), read_rules(model).gauges)).encode())
     if needs_routing(model):
@@ -35,7 +36,7 @@ def recording(study: Study) -> AbstractContextManager[Path]:
         row for row, following in pairwise([*filter(None, rows), "["]) if row[0] + following[0] != "[["
     )
     digest.update(text.encode("utf-8", "surrogateescape") + b"".join(file_digests(model)))
-    return cached_file("recordings", f"{digest.hexdigest()[:32]}.npy")
+    return cached_file("recordings", f"{digest.hexdigest()[:32]}.npy", record)
 
 
 def file_digests(model: Model) -> list[bytes]:

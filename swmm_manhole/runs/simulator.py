@@ -1,7 +1,7 @@
 """The one way to run a model: in a worker process, with either engine, and checked for stability."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -12,15 +12,17 @@ import numpy as np
 from swmm_manhole.engines.study import Study
 from swmm_manhole.errors import SimulationError
 from swmm_manhole.execution.isolation import isolated
+from swmm_manhole.execution.worker import EngineStoppedError
 from swmm_manhole.network.solver_settings import SolverSettings
 from swmm_manhole.notices import Reporter
 from swmm_manhole.option_values import ENGINES
-from swmm_manhole.report.text.summaries import run_summary
 from swmm_manhole.results.outcome import Outcome
 from swmm_manhole.results.result import RunResult
 from swmm_manhole.results.tables import link_table, manhole_table, node_table, series_table
 from swmm_manhole.runs.engine_calls import for_inflows, in_our_solver, in_swmm
 from swmm_manhole.runs.recordings import recording
+from swmm_manhole.runs.summary import run_summary
+from swmm_manhole.runs.warnings import finer_advice
 
 _Result = TypeVar("_Result")
 _MOST_FOLLOWED = 5_000_000
@@ -38,9 +40,9 @@ class Simulator:
     follow_all: bool = False
     """Keep every manhole's losses through time for a report, if they fit in memory."""
 
-    def run(self, engine: str, losses: str, folder: Path, forcing_file: Path | None = None) -> RunResult:
+    def run(self, engine: str, losses: str, folder: Path) -> RunResult:
         """As `simulate`, and write the whole of the run's folder."""
-        return self._result(engine, losses, self.simulate(engine, losses, folder, forcing_file), folder)
+        return self._result(engine, losses, self.simulate(engine, losses, folder), folder)
 
     def simulate(
         self, engine: str, losses: str, folder: Path, forcing_file: Path | None = None, name: str = ""
@@ -52,28 +54,49 @@ class Simulator:
             name or f"{ENGINES[engine]}, {losses} losses",
         )
         if engine == "swmm":
-            outcome = self._isolated(partial(in_swmm, study, losses, folder, followed), name)
+            outcome = self._isolated(partial(in_swmm, study, losses, folder, followed), engine, name)
         else:
             with nullcontext((forcing_file, True)) if forcing_file else self.forcing() as (path, reused):
                 run = partial(in_our_solver, study, losses, folder, followed, engine, self.settings, path)
-                outcome = self._isolated(run, name)
+                outcome = self._isolated(run, engine, name)
             outcome.details["inflows"] = "reused" if reused else "recorded"
         if not np.isfinite([*outcome.peaks.heads.peak, outcome.continuity_error_percent]).all():
-            raise SimulationError(
-                f"{study.model.document.source}: SWMM became unstable. Shorten ROUTING_STEP."
-            )
+            source = study.model.document.source
+            raise SimulationError(f"{source}: {_called(engine)} became unstable. {finer_advice(engine)}")
         return outcome
 
-    @contextmanager
-    def forcing(self) -> Iterator[tuple[Path, bool]]:
+    def forcing(self) -> AbstractContextManager[tuple[Path, bool]]:
         """The file of our solver's inflows, and whether an earlier run had recorded it."""
-        with recording(self.study) as path:
-            if not (reused := path.exists()):
-                self._isolated(partial(for_inflows, self.study, path), "SWMM, for the inflows")
-            yield path, reused
+        record = partial(self._isolated, engine="swmm", name="SWMM, for the inflows")
+        return recording(self.study, lambda path: record(partial(for_inflows, self.study, path)))
 
-    def _isolated(self, run: Callable[..., _Result], name: str) -> _Result:
-        return isolated(run, self.study.model.document.source, self.progress and partial(self.progress, name))
+    def finer(self, engine: str) -> "Simulator":
+        """With a shorter step in SWMM, or with twice the refinement in our solver."""
+        if engine == "swmm":
+            stepping = self.study.network.options.stepping.shortened()
+            return replace(self, study=self.study.with_options(stepping=stepping))
+        return replace(self, settings=replace(self.settings, refinement=2 * self.settings.refinement))
+
+    def stopped(self, engine: str, error: EngineStoppedError, reached: float) -> SimulationError:
+        """For a crash or a hang, after this share of a run."""
+        if reached:
+            when = f"after {reached:.0%} of the run in {_called(engine)}. {finer_advice(engine)}"
+        else:
+            when = "at the start of the run. Look for a damaged input file, or a row that lacks a value."
+        return SimulationError(f"{self.study.model.document.source}: {error} {when}")
+
+    def _isolated(self, run: Callable[..., _Result], engine: str, name: str) -> _Result:
+        shares = [0.0]
+
+        def follow(share: float) -> None:
+            shares[0] = share
+            if self.progress:
+                self.progress(name, share)
+
+        try:
+            return isolated(run, follow)
+        except EngineStoppedError as error:
+            raise self.stopped(engine, error, shares[0]) from None
 
     def _followed(self, losses: str) -> frozenset[int]:
         manholes, options = self.study.dynamic_manholes(losses), self.study.network.options
@@ -98,3 +121,7 @@ class Simulator:
             )
         result.write()
         return result
+
+
+def _called(engine: str) -> str:
+    return "SWMM" if engine == "swmm" else "our solver"

@@ -21,15 +21,16 @@ from swmm_manhole.network.paths import shortest_route
 from swmm_manhole.notices import Reporter
 from swmm_manhole.report.html.content import of_calibration
 from swmm_manhole.report.html.page import REPORT_PAGE, write_report
-from swmm_manhole.report.text.assumptions import calibration_notes
 from swmm_manhole.report.text.calibration import parameter_warnings, volume_warnings
 from swmm_manhole.report.text.gauges import announce, described
 from swmm_manhole.report.text.summaries import calibration_summary
+from swmm_manhole.report.text.written_files import calibration_notes
 from swmm_manhole.results.outcome import SUMMARY_FILE
 from swmm_manhole.results.result import write_summary
 from swmm_manhole.results.scores import SCORE_FILES, Scores, score_runs
 from swmm_manhole.results.tables import write_csv
 from swmm_manhole.results.verification import Tolerances, read_tolerances
+from swmm_manhole.runs.batch import Workers
 from swmm_manhole.runs.simulator import Simulator
 from swmm_manhole.tables.gauges.gauge import GaugeOptions
 from swmm_manhole.tables.gauges.reading import Observed, observed_files, read_gauges
@@ -141,8 +142,11 @@ def calibrate(
         profile and shortest_route(first.network, *profile),
         read_tolerances(tolerances, first.model.units),
     )
-    simulators = [Simulator(study, solver_settings(study.model, solver or {}), progress) for study in studies]
-    effort = Effort(seed if global_search else None, workers, scheduler, timeout)
+    simulators = [
+        Simulator(study, solver_settings(study.model, solver or {}), progress, follow_all=True)
+        for study in studies
+    ]
+    effort = Effort(seed if global_search else None, Workers(workers, scheduler), timeout)
     files = [MODEL_FILE, *(f"calibrated-{name.replace('/', '-')}.inp" for name in names[1:])]
     inputs = [*(path for study in studies for path in study.inputs), *observed_files(observed)]
 

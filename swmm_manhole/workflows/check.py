@@ -8,7 +8,6 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from swmm_manhole.analysis.design.ensemble import Effort
 from swmm_manhole.analysis.design.storms import check_storm
 from swmm_manhole.analysis.design.survey_order import survey_table
 from swmm_manhole.errors import InputError
@@ -25,6 +24,7 @@ from swmm_manhole.results.exports import EXPORT_FILES, Export
 from swmm_manhole.results.outcome import SUMMARY_FILE
 from swmm_manhole.results.result import KeepsItsFiles, TemporaryFolder, write_summary
 from swmm_manhole.results.tables import write_csv
+from swmm_manhole.runs.batch import Workers
 from swmm_manhole.runs.simulator import Simulator
 from swmm_manhole.workflows.inputs import (
     LossOptions,
@@ -98,15 +98,12 @@ def check(
     ]
     names, exported = storm_names(studies), Export.checked(export, crs, studies[0].crs)
     routes = [profile and shortest_route(study.network, *profile) for study in studies]
-    settings, effort = (
-        solver_settings(studies[0].model, solver or {}),
-        Effort(members, seed, workers, scheduler),
-    )
+    settings, team = solver_settings(studies[0].model, solver or {}), Workers(workers, scheduler)
     inputs = [path for study in studies for path in study.inputs]
     temporary = TemporaryFolder() if output is None else None
     with temporary or staged_folder(Path(output or ""), _FILES, inputs, force) as folder:
         storms = [
-            check_storm(Simulator(study, settings, progress), name, freeboard, effort)
+            check_storm(Simulator(study, settings, progress), name, freeboard, members, seed, team)
             for study, name in zip(studies, names, strict=True)
         ]
         levels = pd.concat([storm.levels for storm in storms], ignore_index=True)

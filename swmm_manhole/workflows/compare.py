@@ -9,7 +9,7 @@ import pandas as pd
 
 from swmm_manhole.analysis.calibration.gauge_faults import comparison_notes
 from swmm_manhole.analysis.comparison.diagnosis import diagnose
-from swmm_manhole.analysis.comparison.estimates import ALL_FOLDERS, comparison_table, run_variants
+from swmm_manhole.analysis.comparison.estimates import ALL_FOLDERS, compared, comparison_table
 from swmm_manhole.analysis.comparison.verdicts import flood_volume_range
 from swmm_manhole.execution.outputs import Destination, staged_folder
 from swmm_manhole.inp.model import ModelSource
@@ -27,7 +27,7 @@ from swmm_manhole.results.result import KeepsItsFiles, RunResult, TemporaryFolde
 from swmm_manhole.results.scores import SCORE_FILES, score_runs
 from swmm_manhole.results.tables import write_csv
 from swmm_manhole.results.verification import read_tolerances
-from swmm_manhole.runs.batch import Batch
+from swmm_manhole.runs.batch import Workers
 from swmm_manhole.runs.simulator import Simulator
 from swmm_manhole.tables.gauges.gauge import GaugeOptions
 from swmm_manhole.tables.gauges.reading import Observed, observed_files, read_gauges, sources_of
@@ -129,8 +129,7 @@ def compare(
     inputs = [*study.inputs, *observed_files(observed)]
     place = TemporaryFolder() if output is None else staged_folder(Path(output), _FILES, inputs, force)
     with place as folder:
-        with Batch(simulator, folder, workers, scheduler) as batch:
-            runs, evidence, problems = run_variants(batch, recheck=recheck)
+        runs, evidence, problems = compared(simulator, folder, Workers(workers, scheduler), recheck=recheck)
         table, trust = comparison_table(runs, evidence), diagnose(network, evidence)
         scores = score_runs(gauged, runs, limits) if gauged else None
         left_out += comparison_notes(gauged, runs) if gauged else []

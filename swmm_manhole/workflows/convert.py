@@ -11,7 +11,7 @@ from swmm_manhole.execution.outputs import Destination, staged_file
 from swmm_manhole.inp.model import ModelSource
 from swmm_manhole.notices import Reporter
 from swmm_manhole.option_values import FORMS
-from swmm_manhole.report.text.assumptions import conversion_notes
+from swmm_manhole.report.text.written_files import conversion_notes
 from swmm_manhole.workflows.inputs import LossOptions, open_study
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from swmm_manhole.engines.study import Study
 from swmm_manhole.engines.swmm.plugin import LossySimulation
 from swmm_manhole.execution.outputs import Destination
 from swmm_manhole.inp.model import ModelSource
-from swmm_manhole.report.text.assumptions import assumptions
+from swmm_manhole.runs.warnings import assumptions
 from swmm_manhole.workflows.inputs import LossOptions, open_study
 
 

@@ -10,12 +10,12 @@ import swmm_manhole
 from swmm_manhole import calibrate
 from swmm_manhole.analysis.calibration.misfit import Misfit
 from swmm_manhole.analysis.calibration.parameters import neighbours, parse_parameters
+from swmm_manhole.analysis.calibration.problem import Effort, Problem
 from swmm_manhole.analysis.calibration.selection import fewest_changes
-from swmm_manhole.analysis.calibration.trials import Setup, TrialLog, Trials
-from swmm_manhole.execution.executor import executor
 from swmm_manhole.inp.model import read_model
 from swmm_manhole.inp.patches.roughness import set_roughness
-from swmm_manhole.runs.shipment import Shipment
+from swmm_manhole.results.gauged import Gauged, Window
+from swmm_manhole.runs.batch import Workers
 from swmm_manhole.runs.simulator import Simulator
 from swmm_manhole.tables.gauges.reading import read_gauges
 from swmm_manhole.workflows.inputs import open_study
@@ -126,9 +126,9 @@ def test_two_rough_pipes_are_found_among_many(tmp_path):
     study = open_study(sewer({}).write(tmp_path), {})
     parameters = parse_parameters(["roughness:each"], study)
     (gauges,), _ = read_gauges(tmp_path / "gauges.csv", [study.model])
-    shipment = Shipment.of(Simulator(study), None, remote=False)
-    with executor(Setup([shipment], "swmm", "dynamic", parameters, [gauges]), 2, None) as pool:
-        trials = Trials(pool, TrialLog(tmp_path / "log", "", False), None, None)
+    gauged = Gauged(study.model, gauges, [Window("storm")])
+    problem = Problem([Simulator(study)], [gauged], "swmm", "swmm", "dynamic", parameters)
+    with problem.trials(tmp_path / "log", Effort(None, Workers(2), None), False) as trials:
         misfit = Misfit(trials, parameters, gauges, [gauge.times > 0 for gauge in gauges], spiky=True)
         point = fewest_changes(misfit, neighbours(study, parameters))
     found = {

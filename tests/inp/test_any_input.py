@@ -17,16 +17,23 @@ TOKENS = st.one_of(st.sampled_from(readers.ODD_TOKENS), st.text(max_size=6), st.
 
 
 @pytest.mark.parametrize("reader", readers.SAMPLES)
-@settings(max_examples=300)
-@given(data=st.data())
-def test_a_damaged_file_gives_a_result_or_our_error(tmp_path_factory, reader, data):
-    parts = re.split(r"([\s,;]+)", data.draw(st.sampled_from(readers.SAMPLES[reader])))
-    for place, token in data.draw(st.lists(st.tuples(st.integers(0, len(parts) - 1), TOKENS), max_size=3)):
-        parts[place] = token
-    content = "".join(parts).encode(
-        data.draw(st.sampled_from(["utf-8", "utf-16", "cp1252", "gbk"])), "replace"
-    )
-    readers.give_a_result_or_our_error(reader, content, tmp_path_factory.getbasetemp())
+def test_a_damaged_file_gives_a_result_or_our_error(tmp_path, reader):
+    samples, were_read = readers.SAMPLES[reader], []
+    assert all(readers.give_a_result_or_our_error(reader, sample.encode(), tmp_path) for sample in samples)
+
+    @settings(max_examples=300)
+    @given(data=st.data())
+    def damage(data):
+        parts = re.split(r"([\s,;]+)", data.draw(st.sampled_from(samples)))
+        places = st.integers(0, len(parts) - 1)
+        for place, token in data.draw(st.lists(st.tuples(places, TOKENS), min_size=1, max_size=3)):
+            parts[place] = token
+        codec = data.draw(st.sampled_from(["utf-8", "utf-16", "cp1252", "gbk"]))
+        content = "".join(parts).encode(codec, "replace")
+        were_read.append(readers.give_a_result_or_our_error(reader, content, tmp_path))
+
+    damage()
+    assert 0.05 < sum(were_read) / len(were_read) < 0.95
 
 
 @pytest.mark.parametrize(

@@ -61,7 +61,7 @@ def _chosen_parameters(problem: Problem, effort: Effort) -> tuple[list[str], str
     steps = np.diag([_ROUGHNESS_STEP if parameter.links else 2.0 * parameter.spread for parameter in tried])
     with (
         tempfile.TemporaryDirectory() as scratch,
-        replace(problem, parameters=tried).workers(Path(scratch) / "log", effort, force=True) as (trials, _),
+        replace(problem, parameters=tried).trials(Path(scratch) / "log", effort, force=True) as trials,
     ):
         first, moved = trials.first(len(tried)), trials.evaluate(list(steps))
     effects = {

@@ -2,20 +2,22 @@
 
 import hashlib
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from swmm_manhole.analysis.calibration.adjusting import adjusted
 from swmm_manhole.analysis.calibration.parameters import HYDROLOGY, Parameter
-from swmm_manhole.analysis.calibration.trials import Setup, TrialLog, Trials, problem_fingerprint
-from swmm_manhole.analysis.calibration.whole_runs import WholeRuns
+from swmm_manhole.analysis.calibration.trials import TrialLog, Trials, problem_fingerprint
 from swmm_manhole.compiled import Floats
-from swmm_manhole.execution.executor import executor
 from swmm_manhole.results.gauged import Gauged
-from swmm_manhole.runs.shipment import Shipment
+from swmm_manhole.results.scores import at_gauges
+from swmm_manhole.runs.batch import Batch, Run, Workers
 from swmm_manhole.runs.simulator import Simulator
 from swmm_manhole.tables.gauges.gauge import Gauge
 
@@ -25,8 +27,7 @@ class Effort(NamedTuple):
 
     seed: int | None
     """Of a global search that comes first."""
-    workers: int | None
-    scheduler: str | None
+    workers: Workers
     timeout: float | None
 
 
@@ -66,25 +67,25 @@ class Problem:
         return each[0] if len(each) == 1 else hashlib.sha256("".join(each).encode()).hexdigest()
 
     @contextmanager
-    def workers(self, log_file: Path, effort: Effort, force: bool) -> Iterator[tuple[Trials, WholeRuns]]:
+    def trials(self, log_file: Path, effort: Effort, force: bool) -> Iterator[Trials]:
         """`force` replaces the log of another problem."""
-        log, remote = TrialLog(log_file, self.fingerprint, force), bool(effort.scheduler)
+        log = TrialLog(log_file, self.fingerprint, force)
         same_inflows = self.search_engine != "swmm" and not any(p.kind in HYDROLOGY for p in self.parameters)
-        progress = self.simulators[0].progress
-        with ExitStack() as stack:
-            shipments = [
-                Shipment.of(
-                    simulator,
-                    stack.enter_context(simulator.forcing())[0] if same_inflows else None,
-                    remote=remote,
-                )
-                for simulator in (self.simulators[number] for number in self.fitted)
-            ]
-            gauges = [self.gauged[number].gauges for number in self.fitted]
-            setup = Setup(shipments, self.search_engine, self.losses, self.parameters, gauges)
-            at_once = (2 if effort.seed is None else 5) * max(len(self.parameters), len(self.simulators))
-            pool = stack.enter_context(executor(setup, effort.workers, effort.scheduler, at_once))
-            yield (
-                Trials(pool, log, effort.timeout, progress),
-                stack.enter_context(WholeRuns(pool, remote, progress)),
-            )
+        most = (2 if effort.seed is None else 5) * max(len(self.parameters), 1) * len(self.simulators)
+        with Batch(self.simulators, effort.workers, most=most, same_inflows=same_inflows) as batch:
+            yield Trials(batch, self._runs_at, log, effort.timeout)
+
+    def measured(self, run: Run) -> Run:
+        """The same run, to give the values at every reading of its model, one gauge after another."""
+        gauged = self.gauged[run.model]
+        return run._replace(measure=partial(_at_readings, gauged.gauges, gauged.model.network.options.start))
+
+    def _runs_at(self, logarithms: Sequence[float]) -> list[Run]:
+        change = partial(adjusted, parameters=self.parameters, logarithms=logarithms)
+        return [
+            self.measured(Run(self.search_engine, self.losses, change=change, model=n)) for n in self.fitted
+        ]
+
+
+def _at_readings(gauges: Sequence[Gauge], start: datetime, folder: Path) -> Floats:
+    return np.concatenate(at_gauges(folder, gauges, start))

@@ -1,8 +1,10 @@
 """The search, and its confirmation in the engine that the user will run."""
 
+import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,7 +18,6 @@ from swmm_manhole.analysis.calibration.parameters import neighbours
 from swmm_manhole.analysis.calibration.problem import Effort, Problem
 from swmm_manhole.analysis.calibration.search import MANY, Estimate, refit, search
 from swmm_manhole.analysis.calibration.trials import Trials, is_log_of
-from swmm_manhole.analysis.calibration.whole_runs import WholeRuns
 from swmm_manhole.compiled import Floats
 from swmm_manhole.engines.study import Study
 from swmm_manhole.errors import SimulationError
@@ -24,7 +25,7 @@ from swmm_manhole.notices import LOGGER
 from swmm_manhole.results.gauged import Gauged
 from swmm_manhole.results.result import RunResult
 from swmm_manhole.results.scores import at_gauges
-from swmm_manhole.runs.simulator import Simulator
+from swmm_manhole.runs.batch import Batch, Run
 
 _CORRECTIONS = 3
 _CLOSE, _NEGLIGIBLE = 0.3, 0.005
@@ -55,7 +56,7 @@ class Solution(NamedTuple):
 class _Candidate(NamedTuple):
     error: float
     estimate: Estimate
-    fitted: list[Simulator]
+    fitted: list[Study]
     runs: list[RunResult]
 
 
@@ -85,25 +86,27 @@ def _work(problem: Problem) -> float:
 
 @contextmanager
 def _searched(problem: Problem, log_file: Path, effort: Effort, force: bool) -> Iterator[Solution]:
-    with problem.workers(log_file, effort, force) as (trials, whole):
+    with problem.trials(log_file, effort, force) as trials, tempfile.TemporaryDirectory() as scratch:
         start = problem.by_gauge(trials.first(len(problem.parameters)))
         problem, notes = _with_found_offsets(problem, start)
         misfit = Misfit(
             trials, problem.parameters, problem.gauges, problem.used, problem.search_engine == "swmm"
         )
         estimate = search(misfit, neighbours(problem.simulators[0].study, problem.parameters), effort.seed)
-        before, best, gap, stuck = _confirmed(problem, misfit, estimate, whole)
+        before, best, gap, stuck = _confirmed(problem, misfit, estimate, trials.batch, Path(scratch))
         runs = [{"before": first, "after": last} for first, last in zip(before, best.runs, strict=True)]
-        for each, simulator, own in zip(problem.gauged, best.fitted, runs, strict=True):
+        for number, (each, own) in enumerate(zip(problem.gauged, runs, strict=True)):
             notes += fault_notes(each.gauges, _values(each, own["before"]), each.model)
             if each.is_fitted and (gap is None or not _is_close(gap, best.error)):
-                notes += noise_notes(simulator, own, each.gauges, whole)
-        notes += _blindness(problem, start, whole)
+                notes += noise_notes(
+                    problem, trials.batch, _run_of(problem, number, best.fitted[number]), own
+                )
+        notes += _blindness(problem, start, trials.batch)
         if problem.engine == "swmm" and stuck:
             notes.append(_APART)
         yield Solution(
             best.estimate,
-            [each.study for each in best.fitted],
+            best.fitted,
             problem.gauged,
             runs,
             notes,
@@ -113,29 +116,24 @@ def _searched(problem: Problem, log_file: Path, effort: Effort, force: bool) -> 
 
 
 def _confirmed(
-    problem: Problem, misfit: Misfit, estimate: Estimate, whole: WholeRuns
+    problem: Problem, misfit: Misfit, estimate: Estimate, batch: Batch, scratch: Path
 ) -> tuple[list[RunResult], _Candidate, float | None, bool]:
     """The runs before, the best fit, how far two engines differ at the gauges, and whether that stopped it.
 
     Where the engines differ at the gauges, the search goes on with that difference added to its trials.
     """
-    models = [replace(simulator, follow_all=True) for simulator in problem.simulators]
     before: list[RunResult] = []
     tried: list[_Candidate] = []
     gaps: list[float] = []
     for number in range(1 + _CORRECTIONS):
         point = estimate.logarithms.tolist()
-        fitted = [
-            replace(each, study=calibrated(each.study, problem.parameters, point, problem.losses))
-            for each in models
-        ]
+        fitted = [calibrated(each.study, problem.parameters, point, problem.losses) for each in batch.models]
+        wanted = [_run_of(problem, model, study) for model, study in enumerate(fitted)]
+        if not before:
+            wanted += [run._replace(change=None) for run in wanted]
+        wanted = [run._replace(folder=scratch / f"{number}-{n}") for n, run in enumerate(wanted)]
         try:
-            runs = whole.run(
-                fitted + models * (not before),
-                problem.engine,
-                problem.losses,
-                f"The fitted model {number + 1}",
-            )
+            runs = batch.all(wanted, f"The fitted model {number + 1}")
         except SimulationError:
             if not tried:
                 raise
@@ -155,6 +153,14 @@ def _confirmed(
     # Of many parameters, the difference has decided which ones moved, and no correction undoes that.
     stuck = stalled or not settled or len(point) > MANY
     return before, best, gaps[0], stuck and gaps[0] > max(best.error, _NEGLIGIBLE)
+
+
+def _run_of(problem: Problem, model: int, fitted: Study) -> Run:
+    return Run(problem.engine, problem.losses, change=partial(_instead, fitted), model=model)
+
+
+def _instead(fitted: Study, _: Study) -> Study:
+    return fitted
 
 
 def _is_close(gap: float, error: float) -> bool:
@@ -182,18 +188,16 @@ def _with_found_offsets(problem: Problem, simulated: Sequence[Floats]) -> tuple[
     return replace(problem, gauged=gauged), notes
 
 
-def _blindness(problem: Problem, with_losses: Sequence[Floats], whole: WholeRuns) -> list[str]:
-    models = [problem.simulators[number] for number in problem.fitted]
-    if problem.losses == "original" or not models[0].study.inventory.active:
+def _blindness(problem: Problem, with_losses: Sequence[Floats], batch: Batch) -> list[str]:
+    study = problem.simulators[problem.fitted[0]].study
+    if problem.losses == "original" or not study.inventory.active:
         return []
+    runs = [problem.measured(Run(problem.search_engine, "original", model=n)) for n in problem.fitted]
     try:
-        runs = whole.run(models, problem.search_engine, "original", "Without losses")
+        without = problem.by_gauge(np.concatenate(batch.all(runs, "Without losses")))
     except SimulationError:
         return []
-    without = [
-        v for n, run in zip(problem.fitted, runs, strict=True) for v in _values(problem.gauged[n], run)
-    ]
-    return blindness_note(problem.gauges, without, with_losses, models[0].study.model)
+    return blindness_note(problem.gauges, without, with_losses, study.model)
 
 
 def _values(gauged: Gauged, run: RunResult) -> list[Floats]:

@@ -4,26 +4,22 @@ import base64
 import hashlib
 import json
 import time
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
 
-from swmm_manhole.analysis.calibration.adjusting import adjusted
 from swmm_manhole.analysis.calibration.parameters import Parameter
 from swmm_manhole.compiled import Floats
 from swmm_manhole.engines.study import Study
 from swmm_manhole.english import counted
-from swmm_manhole.errors import InputError, SimulationError
-from swmm_manhole.execution.executor import Executor
+from swmm_manhole.errors import InputError, ManholeError, SimulationError
 from swmm_manhole.inp.for_swmm.engine_copy import copy_lines
 from swmm_manhole.inp.syntax.code_pages import western_code_page
-from swmm_manhole.notices import Reporter
-from swmm_manhole.results.scores import at_gauges
+from swmm_manhole.runs.batch import Batch, Run
 from swmm_manhole.runs.recordings import file_digests
-from swmm_manhole.runs.shipment import Shipment
 from swmm_manhole.runs.simulator import Simulator
 from swmm_manhole.tables.gauges.gauge import Gauge
 from swmm_manhole.version import code_digest
@@ -35,29 +31,6 @@ _HALF_WAY = 10
 _LEAST_PATIENCE = 120.0
 _PATIENCE = 20.0
 """A trial may take this many times as long as the first."""
-
-
-@dataclass(frozen=True)
-class Setup:
-    """What every trial shares."""
-
-    shipments: Sequence[Shipment]
-    """One for each model that is fitted."""
-    engine: str
-    losses: str
-    parameters: Sequence[Parameter]
-    gauges: Sequence[Sequence[Gauge]]
-
-
-def run_trial(setup: Setup, logarithms: Sequence[float]) -> Floats:
-    """The simulated values at every reading, one gauge after another."""
-    values = []
-    for shipment, gauges in zip(setup.shipments, setup.gauges, strict=True):
-        with shipment.unpacked() as (simulator, folder, forcing_file):
-            simulator = replace(simulator, study=adjusted(simulator.study, setup.parameters, logarithms))
-            simulator.simulate(setup.engine, setup.losses, folder, forcing_file)
-            values += at_gauges(folder, gauges, simulator.study.network.options.start)
-    return np.concatenate(values)
 
 
 def problem_fingerprint(
@@ -145,9 +118,14 @@ class TrialLog:
 
 class Trials:
     def __init__(
-        self, executor: Executor, log: TrialLog, timeout: float | None, progress: Reporter | None
+        self,
+        batch: Batch,
+        runs_at: Callable[[Sequence[float]], list[Run]],
+        log: TrialLog,
+        timeout: float | None,
     ) -> None:
-        self._executor, self._log, self._timeout, self._progress = executor, log, timeout, progress
+        """`runs_at` gives a point's runs, each of which measures the values at its model's readings."""
+        self.batch, self._runs_at, self._log, self._timeout = batch, runs_at, log, timeout
         self.outdated = log.outdated
         self.resumed, self.run = len(log.finished) + len(log.outdated), 0
         self.failures: list[str] = []
@@ -169,18 +147,28 @@ class Trials:
         """None for a trial that crashed, hung or became unstable."""
         keys = [tuple(round(value, 7) + 0.0 for value in point.tolist()) for point in points]
         wanted = [key for key in dict.fromkeys(keys) if key not in self._log.finished]
-        for number, outcome in self._executor.map(run_trial, wanted, self._timeout):
-            self.run += 1
-            if isinstance(outcome, SimulationError):
-                self.failures.append(str(outcome))
-            elif isinstance(outcome, BaseException):
-                raise outcome
-            else:
-                self._log.add(wanted[number], outcome)
-            if self._progress:  # nobody knows how many trials it will take
-                done = self.resumed + self.run
-                self._progress("Trials", done / (done + _HALF_WAY * (len(wanted[number]) + 1)))
+        runs = {key: self._runs_at(key) for key in wanted}
+        places = [(key, part) for key in wanted for part in range(len(runs[key]))]
+        given: dict[tuple[float, ...], dict[int, Floats | ManholeError]] = {key: {} for key in wanted}
+        for number, values in self.batch.each([runs[key][part] for key, part in places], None, self._timeout):
+            key, part = places[number]
+            given[key][part] = values
+            if len(given[key]) == len(runs[key]):
+                self._finish(key, [given[key][part] for part in sorted(given[key])])
         return [self._log.finished.get(key) for key in keys]
+
+    def _finish(self, key: tuple[float, ...], parts: Sequence[Floats | ManholeError]) -> None:
+        self.run += 1
+        failure = next((part for part in parts if isinstance(part, ManholeError)), None)
+        if failure is None:
+            self._log.add(key, np.concatenate([part for part in parts if isinstance(part, np.ndarray)]))
+        elif isinstance(failure, SimulationError):
+            self.failures.append(str(failure))
+        else:
+            raise failure
+        if progress := self.batch.models[0].progress:  # nobody knows how many trials it will take
+            done = self.resumed + self.run
+            progress("Trials", done / (done + _HALF_WAY * (len(key) + 1)))
 
     def counts(self) -> dict[str, int]:
         return {

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from swmm_manhole.analysis.comparison.estimates import check
+from swmm_manhole.analysis.comparison.estimates import PAIRED, compared
 from swmm_manhole.analysis.comparison.verdicts import DISPUTED, verdict_table
 from swmm_manhole.compiled import Floats
 from swmm_manhole.engines.study import Study
@@ -23,7 +23,7 @@ from swmm_manhole.option_values import CONFIRMED, UNCERTAIN
 from swmm_manhole.report.text.noise import fit_notes
 from swmm_manhole.results.evidence import SMALL, Evidence, Pair
 from swmm_manhole.results.peaks import Peaks
-from swmm_manhole.runs.batch import Batch
+from swmm_manhole.runs.batch import Workers
 from swmm_manhole.runs.simulator import Simulator
 
 _CORRECTIONS = 3
@@ -80,8 +80,8 @@ def fit_to_run(
 ) -> tuple[Study, Agreement, list[str]]:
     """The study with fitted coefficients, how close a file that holds them in this form comes, and notes."""
     with tempfile.TemporaryDirectory() as scratch:
-        with Batch(Simulator(study, progress=progress), Path(scratch), None, None) as batch:
-            evidence, _, notes = check(batch, recheck=recheck)
+        simulator = Simulator(study, progress=progress)
+        _, evidence, notes = compared(simulator, Path(scratch), Workers(), recheck=recheck, variants=PAIRED)
         verdicts, own_step = verdict_table(evidence), study.network.options.stepping
         distorted = _is_distorted(evidence, verdicts)
         stepping = own_step.shortened() if distorted else own_step

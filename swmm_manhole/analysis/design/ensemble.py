@@ -1,36 +1,20 @@
 """All the runs of one storm. Only running sums are kept, so memory does not grow with their number."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple, TypeAlias
+from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
-from swmm_manhole.analysis.design.draws import Member, drawn, roughest
+from swmm_manhole.analysis.design.draws import Member, drawn
 from swmm_manhole.compiled import Floats
-from swmm_manhole.engines.study import Study
 from swmm_manhole.errors import ManholeError, SimulationError
-from swmm_manhole.execution.executor import executor, worker_count
 from swmm_manhole.network.manholes.unknowns import unknowns
 from swmm_manhole.results.outcome import Outcome
-from swmm_manhole.runs.engine_calls import MOST_AT_ONCE
-from swmm_manhole.runs.shipment import Shipment
-from swmm_manhole.runs.simulator import Simulator
+from swmm_manhole.runs.batch import Batch, Run
 
 ENGINE = "saint-venant"
-Task: TypeAlias = str | Member | int
-"""The best guess, in our solver ("best", "finer") or in "swmm". Or a member, or one node at its roughest."""
-Trials: TypeAlias = Callable[[Sequence[Task]], Iterator[tuple[Task, Outcome | ManholeError]]]
 _DEVIATIONS = 2.0
 _MOST_FAILING = 0.25
-
-
-class Effort(NamedTuple):
-    members: int
-    seed: int
-    workers: int | None
-    scheduler: str | None
 
 
 class Spread:
@@ -70,73 +54,39 @@ class Ensemble:
     problems: list[str] = field(default_factory=list)
 
 
-@contextmanager
-def trials(simulator: Simulator, effort: Effort, name: str) -> Iterator[Trials]:
-    """Its workers last as long as the block. `name` is for progress."""
-    keep = worker_count(effort.workers) <= MOST_AT_ONCE
-    with simulator.forcing() as (forcing_file, _):
-        shipment = Shipment.of(simulator, forcing_file, remote=bool(effort.scheduler))
-        with executor(shipment, effort.workers, effort.scheduler, keep=keep) as pool:
-
-            def run_all(tasks: Sequence[Task]) -> Iterator[tuple[Task, Outcome | ManholeError]]:
-                for done, (number, outcome) in enumerate(pool.map(_run, tasks, None), start=1):
-                    if isinstance(outcome, BaseException) and not isinstance(outcome, ManholeError):
-                        raise outcome
-                    if simulator.progress:
-                        simulator.progress(name, done / len(tasks) * (len(tasks) > 1))
-                    yield tasks[number], outcome
-
-            yield run_all
-
-
-def run_ensemble(run_all: Trials, study: Study, effort: Effort) -> Ensemble:
-    ((_, best),) = run_all(["best"])
-    if isinstance(best, ManholeError):
-        raise best
-    heads, tasks = best.peaks.heads.peak, list(_tasks(study, effort))
+def run_ensemble(batch: Batch, name: str, members: int, seed: int) -> Ensemble:
+    """`name` is for progress."""
+    study, count = batch.models[0].study, members // 2
+    (best,) = batch.all([Run(ENGINE)], f"{name}: the best guess")
+    heads, active = best.peaks.heads.peak, study.inventory.active
     ensemble = Ensemble(best, Spread(heads), Spread(heads), Spread(best.peaks.coefficients))
-    for task, outcome in run_all(tasks):
-        _take_in(ensemble, task, outcome)
-    wanted = sum(isinstance(task, Member) for task in tasks)
-    if failed := wanted - ensemble.geometry.count - ensemble.with_error.count:
-        if failed > _MOST_FAILING * wanted:
+    draws = []
+    if any(unknowns(manhole, study.inventory.settings) for manhole in active):
+        draws += [Member(seed, number, count, False) for number in range(count)]
+    if active:
+        draws += [Member(seed, number, count, True) for number in range(count)]
+    longest = {"SWMM": Run("swmm"), "finer": Run(ENGINE, finer=True)}
+    runs = [*longest.values(), *(Run(ENGINE, change=partial(drawn, member=member)) for member in draws)]
+    tasks: list[str | Member] = [*longest, *draws]
+    for number, outcome in batch.each(runs, name):
+        _take_in(ensemble, tasks[number], outcome)
+    if failed := len(draws) - ensemble.geometry.count - ensemble.with_error.count:
+        if failed > _MOST_FAILING * len(draws):
             raise SimulationError(
-                f"{study.model.document.source}: {failed} of {wanted} runs of the ensemble failed"
+                f"{study.model.document.source}: {failed} of {len(draws)} runs of the ensemble failed"
             )
-        ensemble.problems.append(f"{failed} of {wanted} runs of the ensemble failed, and are left out.")
+        ensemble.problems.append(f"{failed} of {len(draws)} runs of the ensemble failed, and are left out.")
     return ensemble
 
 
-def _tasks(study: Study, effort: Effort) -> Iterator[Task]:
-    """The longest first."""
-    inventory, count = study.inventory, effort.members // 2
-    yield from ("swmm", "finer")
-    if any(unknowns(manhole, inventory.settings) for manhole in inventory.active):
-        yield from (Member(effort.seed, number, count, False) for number in range(count))
-    if inventory.active:
-        yield from (Member(effort.seed, number, count, True) for number in range(count))
-
-
-def _take_in(ensemble: Ensemble, task: Task, outcome: Outcome | ManholeError) -> None:
+def _take_in(ensemble: Ensemble, task: str | Member, outcome: Outcome | ManholeError) -> None:
     if isinstance(outcome, ManholeError):
         if isinstance(task, str):
-            ensemble.problems.append(f"The band lacks the {task.replace('swmm', 'SWMM')} run. {outcome}")
+            ensemble.problems.append(f"The band lacks the {task} run. {outcome}")
     elif isinstance(task, str):
-        setattr(ensemble, task, outcome)
-    elif isinstance(task, Member) and task.with_error:
+        setattr(ensemble, task.lower(), outcome)
+    elif task.with_error:
         ensemble.with_error.add(outcome.peaks.heads.peak)
     else:
         ensemble.geometry.add(outcome.peaks.heads.peak)
         ensemble.coefficients.add(outcome.peaks.coefficients)
-
-
-def _run(shipment: Shipment, task: Task) -> Outcome:
-    with shipment.unpacked() as (simulator, folder, forcing_file):
-        if isinstance(task, Member):
-            simulator = replace(simulator, study=drawn(simulator.study, task))
-        elif isinstance(task, int):
-            simulator = replace(simulator, study=roughest(simulator.study, task))
-        elif task == "finer":
-            settings = replace(simulator.settings, refinement=2.0 * simulator.settings.refinement)
-            simulator = replace(simulator, settings=settings)
-        return simulator.simulate("swmm" if task == "swmm" else ENGINE, "dynamic", folder, forcing_file)

@@ -6,11 +6,13 @@ and goes to those upstream. In a small network, a run for each of the likeliest 
 """
 
 from collections import defaultdict
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from swmm_manhole.analysis.design.ensemble import Ensemble, Trials
+from swmm_manhole.analysis.design.draws import roughest
+from swmm_manhole.analysis.design.ensemble import ENGINE, Ensemble
 from swmm_manhole.compiled import Floats
 from swmm_manhole.engines.study import Study
 from swmm_manhole.losses.basics import GRAVITY
@@ -18,6 +20,7 @@ from swmm_manhole.network.manholes.unknowns import unknowns
 from swmm_manhole.option_values import DEPENDS
 from swmm_manhole.results.outcome import Outcome
 from swmm_manhole.results.routes import downstream_first, main_ways
+from swmm_manhole.runs.batch import Batch, Run
 
 _LINK_RUNS, _FEWEST_RUNS = 16_000, 30
 """Links times runs that may be spent on single manholes, and how many runs must fit to be worth it."""
@@ -25,8 +28,9 @@ _NOISE = 0.003
 """In m."""
 
 
-def shares_of_the_bands(run_all: Trials, study: Study, ensemble: Ensemble, levels: pd.DataFrame) -> Floats:
+def shares_of_the_bands(batch: Batch, name: str, ensemble: Ensemble, levels: pd.DataFrame) -> Floats:
     """For each node, its part of the summed `geometry_range` in m: of all nodes, and of those that depend."""
+    study = batch.models[0].study
     ranges = levels["geometry_range"].to_numpy() * study.model.units.length
     weights = np.array([np.ones(len(levels)), levels["status"] == DEPENDS], float).T
     shares, runs = (
@@ -34,10 +38,11 @@ def shares_of_the_bands(run_all: Trials, study: Study, ensemble: Ensemble, level
         _LINK_RUNS // max(len(study.network.links), 1),
     )
     likeliest = [node for node in np.argsort(-shares[:, 0])[:runs].tolist() if shares[node, 0] > _NOISE]
-    for node, outcome in run_all(likeliest if runs >= _FEWEST_RUNS else []):
-        if isinstance(node, int) and isinstance(outcome, Outcome):
+    trials = [Run(ENGINE, change=partial(roughest, node=node)) for node in likeliest]
+    for number, outcome in batch.each(trials if runs >= _FEWEST_RUNS else [], f"{name}: single manholes"):
+        if isinstance(outcome, Outcome):
             change = np.abs(outcome.peaks.heads.peak - ensemble.best.peaks.heads.peak)
-            shares[node] = np.clip(change - _NOISE, 0.0, ranges) @ weights
+            shares[likeliest[number]] = np.clip(change - _NOISE, 0.0, ranges) @ weights
     return shares * ranges.sum() / max(shares[:, 0].sum(), 1e-9)
 
 

@@ -113,11 +113,6 @@ def comparison_headline(
     ], figures
 
 
-def oscillation_note(nodes: pd.DataFrame) -> list[str]:
-    names = nodes.loc[nodes["oscillates"], "node"].tolist()
-    return [f"The level oscillates at {counted(len(names), 'node')} ({name_some(names)})."] if names else []
-
-
 def _flood_finding(table: pd.DataFrame) -> str:
     sure, unsure = (newly(table, "flood_verdict", verdict) for verdict in (CONFIRMED, UNCERTAIN))
     if sure:

@@ -9,7 +9,7 @@ from swmm_manhole.losses.kernel.registry import METHODS
 from swmm_manhole.network.manholes.cases import describe_case, drop_energy, drops, error_at, range_flags
 from swmm_manhole.network.manholes.directions import MapKind
 from swmm_manhole.network.manholes.geometry import Manhole, Pipe
-from swmm_manhole.report.text.assumptions import assumptions
+from swmm_manhole.runs.warnings import assumptions
 
 _NUMBERS = [
     "diameter",

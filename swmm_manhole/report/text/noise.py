@@ -3,42 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import pandas as pd
-
 from swmm_manhole.english import counted, name_some
 from swmm_manhole.inp.sections.options import changed_rows
 from swmm_manhole.inp.units import Units
 from swmm_manhole.network.model import Options
-from swmm_manhole.results.evidence import SMALL, TOWERING
+from swmm_manhole.runs.warnings import NOISE
 from swmm_manhole.tables.gauges.gauge import Gauge
 from swmm_manhole.tables.gauges.labels import model_unit
-
-NOISE = "Numerical noise: "
-
-
-def run_notes(
-    nodes: pd.DataFrame, manholes: pd.DataFrame | None, units: Units, options: Options
-) -> list[str]:
-    """For a single SWMM run, which has only its own steps to go by."""
-    unit, notes, loss = units.length_name, [], 0.0
-    spikes = (nodes["highest_step_head"] - nodes["peak_head"]).where(nodes["oscillates"], 0.0)
-    if manholes is not None:
-        calm = manholes["node"].isin(nodes["node"][~nodes["oscillates"]])
-        loss = max(manholes["head_loss"][calm], default=0.0)
-    if spikes.max() > max(loss, SMALL / units.length):
-        beside = f", which is more than any steady manhole loss ({loss:.2f} {unit})" if loss >= 0.005 else ""
-        notes.append(
-            f"{NOISE}single steps stand up to {spikes.max():,.2f} {unit} above the peak level "
-            f"(node {nodes['node'].iloc[spikes.argmax()]}){beside}. "
-            f"Try --routing-step {options.stepping.shortened().step:g}, or see which changes hold in compare."
-        )
-    above = (nodes["peak_head"] - nodes["rim"]).where(nodes["kind"] != "outfall", 0.0)
-    if above.max() > TOWERING / units.length:
-        notes.append(
-            f"{NOISE}the level at {nodes['node'].iloc[above.argmax()]} stands {above.max():,.0f} {unit} "
-            "above the ground. It is not real, unless a pump or a sealed main explains it."
-        )
-    return notes
 
 
 def gauge_notes(noisy: Sequence[tuple[Gauge, float, float, float]], units: Units, option: str) -> list[str]:

@@ -1,64 +1,19 @@
-"""What each `summary.json` says."""
+"""The `summary.json` of a comparison, a calibration and a design check."""
 
-import platform
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
-from importlib.metadata import version
 from typing import Any
 
 import pandas as pd
-from swmm.toolkit import solver
 
 from swmm_manhole.engines.study import Study
 from swmm_manhole.english import counted, name_some
 from swmm_manhole.network.solver_settings import SolverSettings
 from swmm_manhole.option_values import PASS, STATUSES, VERDICTS
-from swmm_manhole.report.text.assumptions import assumptions
-from swmm_manhole.report.text.comparison import oscillation_note
-from swmm_manhole.report.text.noise import NOISE, run_notes
-from swmm_manhole.results.evidence import POOR_CONTINUITY, Evidence
-from swmm_manhole.results.outcome import Outcome
+from swmm_manhole.results.evidence import Evidence
 from swmm_manhole.results.result import SCHEMA_VERSION, RunResult
 from swmm_manhole.results.storm import Storm
-from swmm_manhole.version import __version__
-
-_LIBRARIES = ("pyswmm", "swmm-toolkit", "numba", "numpy", "pandas")
-
-
-def run_summary(
-    study: Study,
-    settings: SolverSettings,
-    engine: str,
-    losses: str,
-    outcome: Outcome,
-    nodes: pd.DataFrame,
-    manholes: pd.DataFrame | None,
-) -> dict[str, Any]:
-    warnings = (
-        ["The file holds losses that convert wrote, and is run as it stands."] if study.as_converted else []
-    )
-    warnings += study.model.notes() if losses == "original" else assumptions(study)
-    warnings += outcome.warnings + oscillation_note(nodes)
-    if engine == "swmm":
-        warnings += run_notes(nodes, manholes, study.model.units, study.network.options)
-    if abs(outcome.continuity_error_percent) > POOR_CONTINUITY:
-        warnings.append(
-            f"The continuity error is {outcome.continuity_error_percent:.1f}%. Shorten ROUTING_STEP."
-        )
-    return {
-        "schema_version": SCHEMA_VERSION,
-        "engine": engine,
-        "losses": losses,
-        "method": study.inventory.settings.method.word,
-        "manholes_with_losses": len(study.inventory.active) if losses != "original" else 0,
-        "steps": outcome.steps,
-        "routing_seconds": outcome.routing_seconds,
-        "continuity_error_percent": outcome.continuity_error_percent,
-        "flood_volume": float(nodes["flood_volume"].sum()),
-        **outcome.details,
-        "warnings": warnings,
-        **provenance(study, None if engine == "swmm" else settings),
-    }
+from swmm_manhole.runs.summary import provenance
+from swmm_manhole.runs.warnings import NOISE, assumptions, oscillation_note
 
 
 def comparison_summary(
@@ -123,44 +78,6 @@ def calibration_summary(
 ) -> dict[str, Any]:
     head = {"schema_version": SCHEMA_VERSION, "engine": engine, "losses": losses}
     return head | search | {"warnings": warnings} | provenance(fitted, None if engine == "swmm" else settings)
-
-
-def provenance(study: Study, solver_used: SolverSettings | None) -> dict[str, Any]:
-    """What it takes to repeat a run."""
-    model, settings = study.model, study.inventory.settings
-    described: dict[str, Any] = {
-        "method": settings.method.word,
-        "benching": settings.benching.word,
-        "diameter": settings.diameter and round(settings.diameter / model.units.length, 9),
-        "manholes": study.table_path and str(study.table_path),
-        "coefficients": settings.coefficients and settings.coefficients.source,
-        "manholes_listed": len(settings.table),
-        "existing": str(settings.existing),
-        "pressure_recovery": settings.pressure_recovery,
-        "loss_scale": settings.loss_scale,
-        "ignore_map": settings.ignore_map,
-        "dynamic_wave": study.network.options.routing != model.network.options.routing,
-        "routing_step": study.network.options.stepping.step,
-    }
-    if solver_used:
-        described["solver"] = asdict(solver_used)
-        described["solver"]["ribs"] = solver_used.ribs and [
-            round(size / model.units.length, 6) for size in solver_used.ribs
-        ]
-        for length in ("reach_length", "wave_speed"):
-            described["solver"][length] = round(described["solver"][length] / model.units.length, 6)
-    return {
-        "input": model.path and str(model.path),
-        "input_sha256": model.sha256,
-        "units": {"length": model.units.length_name, "flow": model.units.flow_name},
-        "settings": described,
-        "versions": {
-            "swmm-manhole": __version__,
-            "swmm": solver.swmm_version_info(),
-            "python": platform.python_version(),
-            **{library: version(library) for library in _LIBRARIES},
-        },
-    }
 
 
 def check_summary(

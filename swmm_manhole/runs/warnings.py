@@ -1,0 +1,115 @@
+"""What a run says of itself: what was assumed, and what may be noise."""
+
+import pandas as pd
+
+from swmm_manhole.engines.study import Study
+from swmm_manhole.english import counted, name_some
+from swmm_manhole.inp.units import Units
+from swmm_manhole.losses.choices import Kind
+from swmm_manhole.network.manholes.directions import MapKind
+from swmm_manhole.network.model import Options
+from swmm_manhole.results.evidence import POOR_CONTINUITY, SMALL, TOWERING
+from swmm_manhole.results.outcome import Outcome
+
+NOISE = "Numerical noise: "
+
+
+def finer_advice(engine: str) -> str:
+    """What to do about a run that is unstable or inaccurate. SWMM's step means nothing to our solver."""
+    return "Shorten ROUTING_STEP." if engine == "swmm" else "Try --refinement 2, or use --engine swmm."
+
+
+def run_warnings(
+    study: Study,
+    engine: str,
+    losses: str,
+    outcome: Outcome,
+    nodes: pd.DataFrame,
+    manholes: pd.DataFrame | None,
+) -> list[str]:
+    warnings = []
+    if study.as_converted:
+        warnings.append("The file holds losses that convert wrote, and is run as it stands.")
+    warnings += study.model.notes() if losses == "original" else assumptions(study)
+    warnings += outcome.warnings + oscillation_note(nodes)
+    if engine == "swmm":
+        warnings += _noise_notes(nodes, manholes, study.model.units, study.network.options)
+    if abs(error := outcome.continuity_error_percent) > POOR_CONTINUITY:
+        warnings.append(f"The continuity error is {error:.1f}%. {finer_advice(engine)}")
+    return warnings
+
+
+def assumptions(study: Study) -> list[str]:
+    """What was assumed or left out, in the order that a modeller should hear it."""
+    inventory, active = study.inventory, study.inventory.active
+    notes = study.model.notes()
+    notes += inventory.settings.register.notes if inventory.settings.register else ()
+    if kept := inventory.left_alone:
+        notes.append(
+            f"{counted(kept, 'manhole')} with losses already set: left alone. "
+            "Use --existing replace or --existing add to change that."
+        )
+    if not active:
+        return [*notes, "No manhole gets a loss."]
+    if assumed := sum(manhole.diameter_assumed for manhole in active):
+        notes.append(f"Diameter assumed for {counted(assumed, 'manhole')}. Give --diameter or --manholes.")
+    if tanks := [study.network.nodes[m.node].name for m in active if m.tank == 1.0 and m.outflows]:
+        notes.append(
+            f"Taken as a tank, with an entry loss of 1.5 into each outflow: {name_some(tanks)}. "
+            "Give one the method none in --manholes to leave it alone."
+        )
+    notes += _unused_kinds(study)
+    if unmapped := [study.network.nodes[m.node].name for m in active if m.directions_assumed]:
+        notes.append(
+            f"No directions from the map at {counted(len(unmapped), 'manhole')} ({name_some(unmapped)}): "
+            "the main inflow is taken as straight through, and the others as square to it."
+        )
+    if inventory.map_kind is MapKind.SCHEMATIC and not inventory.settings.ignore_map:
+        notes.append("The map is not to scale, so its angles may be wrong. --ignore-map leaves them out.")
+    if inventory.map_kind is MapKind.GEOGRAPHIC and not inventory.settings.ignore_map:
+        notes.append("The coordinates are taken as longitude and latitude.")
+    return notes
+
+
+def _unused_kinds(study: Study) -> list[str]:
+    table = study.inventory.settings.coefficients
+    known = {None, *Kind, *(manhole.given_kind for manhole in study.inventory.manholes)} - {
+        Kind.PART_FULL,
+        Kind.OTHER,
+    }
+    if table and (unused := dict.fromkeys(str(kind) for _, kind in table.grids if kind not in known)):
+        return [
+            f"No manhole is of the kind {name_some(unused)} in {table.source}, so those rows are not used. "
+            "A column 'kind' in --manholes gives a manhole one."
+        ]
+    return []
+
+
+def oscillation_note(nodes: pd.DataFrame) -> list[str]:
+    names = nodes.loc[nodes["oscillates"], "node"].tolist()
+    return [f"The level oscillates at {counted(len(names), 'node')} ({name_some(names)})."] if names else []
+
+
+def _noise_notes(
+    nodes: pd.DataFrame, manholes: pd.DataFrame | None, units: Units, options: Options
+) -> list[str]:
+    """For a single SWMM run, which has only its own steps to go by."""
+    unit, notes, loss = units.length_name, [], 0.0
+    spikes = (nodes["highest_step_head"] - nodes["peak_head"]).where(nodes["oscillates"], 0.0)
+    if manholes is not None:
+        calm = manholes["node"].isin(nodes["node"][~nodes["oscillates"]])
+        loss = max(manholes["head_loss"][calm], default=0.0)
+    if spikes.max() > max(loss, SMALL / units.length):
+        beside = f", which is more than any steady manhole loss ({loss:.2f} {unit})" if loss >= 0.005 else ""
+        notes.append(
+            f"{NOISE}single steps stand up to {spikes.max():,.2f} {unit} above the peak level "
+            f"(node {nodes['node'].iloc[spikes.argmax()]}){beside}. "
+            f"Try --routing-step {options.stepping.shortened().step:g}, or see which changes hold in compare."
+        )
+    above = (nodes["peak_head"] - nodes["rim"]).where(nodes["kind"] != "outfall", 0.0)
+    if above.max() > TOWERING / units.length:
+        notes.append(
+            f"{NOISE}the level at {nodes['node'].iloc[above.argmax()]} stands {above.max():,.0f} {unit} "
+            "above the ground. It is not real, unless a pump or a sealed main explains it."
+        )
+    return notes
