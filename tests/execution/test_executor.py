@@ -15,7 +15,7 @@ from distributed import Client
 
 import swmm_manhole
 from swmm_manhole.execution.executor import executor
-from tests.analysis.test_calibration import twin
+from tests.analysis.calibration.test_calibration import twin
 
 
 def misbehave(shared, how):

@@ -5,7 +5,7 @@ from itertools import product
 from swmm_manhole.losses.choices import Benching, Kind, Method
 from swmm_manhole.tables.coefficients import read_coefficients
 from tests.laboratory import EXAMPLE_TABLE, lindvall_rigs, missouri_rigs, root_mean_square
-from tests.losses.test_rule import METHODS, Pipe, coefficients, pressures
+from tests.losses.kernel.test_rule import METHODS, Pipe, coefficients, pressures
 
 INDEPENDENT = (Method.LINDVALL, Method.HEC22, Method.AASHTO, Method.INFOWORKS_NORMAL, Method.TABLE)
 """One method for each source that looks at the layout."""

@@ -7,7 +7,7 @@ import pytest
 import swmm_manhole
 from swmm_manhole import InputError, losses_table
 from tests.sketch import tee
-from tests.tables.test_register import PLACES, REGISTER, write_layer
+from tests.tables.register.test_register import PLACES, REGISTER, write_layer
 
 NAMES = ["=1+1", "007", "3-4"]
 

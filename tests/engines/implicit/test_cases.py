@@ -6,7 +6,7 @@ import pytest
 
 import swmm_manhole
 from swmm_manhole.engines.implicit import coverage
-from tests.engines.implicit.test_structures import OURS
+from tests.engines.implicit.physics.test_structures import OURS
 from tests.sketch import tee
 
 CASES = Path(__file__).parents[2] / "data" / "cases"

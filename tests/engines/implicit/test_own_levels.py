@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import swmm_manhole
-from tests.engines.implicit.test_structures import OURS, assert_flow, assert_head, every_engine, tank
-from tests.inp.test_reading import with_shape_data
+from tests.engines.implicit.physics.test_structures import OURS, assert_flow, assert_head, every_engine, tank
+from tests.inp.sections.test_reading import with_shape_data
 from tests.sketch import Sketch, tee
 
 

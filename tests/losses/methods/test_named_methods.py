@@ -9,7 +9,7 @@ import swmm_manhole
 from swmm_manhole.losses.kernel import errors
 from tests.laboratory import EXAMPLE_TABLE, options_of
 from tests.losses.method_errors import error_rows
-from tests.losses.test_hec22 import three_manholes
+from tests.losses.methods.test_hec22 import three_manholes
 from tests.sketch import Sketch, circle, tee, velocity_head
 
 ENGINES = pytest.mark.parametrize("engine", ["swmm", "diffusive", "saint-venant"])

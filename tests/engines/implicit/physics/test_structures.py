@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import brentq
 
 import swmm_manhole
-from tests.inp.test_reading import SHAPES, with_shape_data
+from tests.inp.sections.test_reading import SHAPES, with_shape_data
 from tests.sketch import FOOT, G, Sketch, circle, part_full
 
 OURS = ("diffusive", "saint-venant")

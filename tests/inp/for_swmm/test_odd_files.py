@@ -10,7 +10,7 @@ import swmm_manhole
 from swmm_manhole import convert, run
 from tests.sketch import tee
 
-ODD = Path(__file__).parents[1] / "data" / "cases" / "odd_files"
+ODD = Path(__file__).parents[2] / "data" / "cases" / "odd_files"
 ENGINES = pytest.mark.parametrize("engine", ["swmm", "saint-venant"])
 
 

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import swmm_manhole
-from tests.analysis.test_design import sewer
+from tests.analysis.design.test_design import sewer
 from tests.sketch import tee
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")

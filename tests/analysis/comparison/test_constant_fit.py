@@ -7,7 +7,7 @@ import pytest
 
 import swmm_manhole
 from swmm_manhole import convert
-from tests.losses.test_hec22 import three_manholes
+from tests.losses.methods.test_hec22 import three_manholes
 from tests.sketch import tee
 
 ORESUND = swmm_manhole.example_model()
