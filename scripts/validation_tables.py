@@ -29,7 +29,7 @@ from tests.laboratory import (
     root_mean_square,
 )
 from tests.losses import method_errors
-from tests.losses.test_rule import Pipe
+from tests.losses.kernel.test_rule import Pipe
 
 PAGE = Path(__file__).parents[1] / "docs" / "validation.md"
 

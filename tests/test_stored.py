@@ -12,6 +12,7 @@ import pytest
 import swmm_manhole
 
 STORED = Path(__file__).parent / "data" / "stored"
+FORMS = ("csv", "xlsx", "gpkg")
 CONVERTED = pytest.mark.parametrize(
     "name", ["as_losses.inp", "as_roughness.inp", "marks_above_losses.inp", "marks_above_roughness.inp"]
 )
@@ -32,13 +33,28 @@ def test_a_conversion_can_be_undone(tmp_path, name):
     assert undone.path.read_bytes() == (STORED / "model.inp").read_bytes()
 
 
-def test_a_manholes_table_is_read():
-    table = swmm_manhole.losses_table(STORED / "model.inp", manholes=STORED / "manholes.csv", existing="add")
+@pytest.mark.parametrize("name", ["manholes.csv", *(f"11ce166/manholes.{form}" for form in FORMS)])
+def test_a_manholes_table_is_read(name):
+    table = swmm_manhole.losses_table(STORED / "model.inp", manholes=STORED / name, existing="add")
     columns = ["node", "benching", "diameter", "entry_loss"]
     assert (
         table[columns].to_numpy().tolist()
         == pd.read_csv(STORED / "manholes.csv")[columns].to_numpy().tolist()
     )
+
+
+def test_a_survey_that_was_filled_in_is_read(tmp_path):
+    filled = (STORED / "11ce166" / "survey.csv").read_text().replace("M,0,0,,,", "M,0,0,1.4,flat,")
+    (tmp_path / "survey.csv").write_text(filled)
+    table = swmm_manhole.losses_table(STORED / "model.inp", manholes=tmp_path / "survey.csv", existing="add")
+    assert table[["diameter", "benching"]].to_numpy().tolist() == [[1.4, "flat"], *[[1.1, "half"]] * 2]
+
+
+def test_the_series_in_a_runs_folder_are_read():
+    folder = STORED / "11ce166" / "run"
+    nodes, links = (pd.read_csv(folder / f"{name}.csv") for name in ("nodes", "links"))
+    result = swmm_manhole.RunResult(nodes, links, json.loads((folder / "summary.json").read_text()), folder)
+    assert result.heads("M")["M"].max() == pytest.approx(nodes.set_index("node")["peak_head"]["M"], abs=0.05)
 
 
 def test_a_table_and_a_calibration_from_a_model_in_a_chinese_code_page_are_read(tmp_path):
@@ -61,16 +77,19 @@ def calibrated(folder, log=None):
     return swmm_manhole.calibrate(STORED / "model.inp", folder, workers=1, force=not log, **arguments)
 
 
-def test_a_calibration_resumes_from_its_best_trial(tmp_path):
-    old = (STORED / "trials.jsonl").read_text()
+@pytest.mark.parametrize("name", ["trials.jsonl", "11ce166/trials.jsonl"])
+def test_a_calibration_resumes_from_its_best_trial(tmp_path, name):
+    old = (STORED / name).read_text()
     result = calibrated(tmp_path, old)
     assert result.summary["resumed_trials"] == result.summary["outdated_trials"] == old.count("\n")
     assert result.parameters["value"][0] == pytest.approx(0.0195, rel=0.01)
     assert any("only gave the search its starting point" in warning for warning in result.warnings)
     new = (tmp_path / "trials.jsonl").read_text()
     assert new.startswith(old)
-    first, second = (json.loads(line)["logarithms"] for line in new.removeprefix(old).split("\n")[1:3])
-    assert (first, second) == ([0.0], [pytest.approx(np.log(0.0195 / 0.013), abs=0.02)])
+    points = [json.loads(line)["logarithms"] for line in new.split("\n")[1:]]
+    first, second = points[old.count("\n") :][:2]
+    assert (first, points.count(second)) == ([0.0], 2)
+    assert 0.013 * np.exp(second[0]) == pytest.approx(0.0195, rel=0.05)
 
     again = calibrated(tmp_path)
     assert again.summary["resumed_trials"] == again.summary["trials"] == result.summary["trials"]

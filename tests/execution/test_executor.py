@@ -49,6 +49,7 @@ def test_a_crash_or_a_hang_costs_that_task_alone():
     ]
 
 
+@pytest.mark.slow
 def test_300_runs_leak_no_memory_or_files(tmp_path, monkeypatch):
     model, _ = twin(tmp_path)
     (tmp_path / "scratch").mkdir()
@@ -84,6 +85,7 @@ def cluster(tmp_path):
         yield address, workers
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_local_answer_even_if_a_worker_is_killed(tmp_path, cluster):
     (address, workers), (model, gauges), calls = cluster, twin(tmp_path), []
     arguments = {"observed": gauges, "fit": ["roughness:side", "roughness:main"], "search_engine": "swmm"}

@@ -39,6 +39,7 @@ def twin(folder, nodes=("A", "B", "M"), engine="swmm", **truth):
     return model, folder / "gauges.csv"
 
 
+@pytest.mark.slow
 def test_the_oresund_twin_experiment(tmp_path):
     truth = {"3": 25, "8": 22, "14": 22, "21": 13, "22": 75, "28": 35}
     fit = [f"roughness:{pipe}" for pipe in truth]
@@ -112,6 +113,7 @@ def test_pipes_that_the_gauges_cannot_tell_apart_are_named(tmp_path):
     assert "cannot tell apart first | second" in (tmp_path / "out" / "report.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_two_rough_pipes_are_found_among_many(tmp_path):
     def sewer(rough):
         sketch = Sketch(minutes=30, step=4, MAX_TRIALS=8).outfall("N12", 0.0, "NORMAL")
