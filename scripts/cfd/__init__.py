@@ -1,0 +1,1 @@
+"""The CFD study of manholes. `docs/cfd.md` describes it."""

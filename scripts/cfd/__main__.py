@@ -1,0 +1,92 @@
+"""The study's commands."""
+
+import tempfile
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from pathlib import Path
+
+import click
+
+from cfd import free_surface, rigid_lid
+from cfd import plan as plans
+from cfd.foam import FoamError
+from cfd.manhole import BENCHES, SHAPES, Inflow, Manhole, Numerics, Reading
+from cfd.table import Case, add_row, read_table
+
+_USUAL = Numerics()
+
+
+@click.group()
+def main() -> None:
+    """Pressure coefficients of manholes, computed with OpenFOAM. Lengths are in outflow diameters."""
+
+
+@main.command()
+@click.option("--floor", type=click.Choice(list(BENCHES)), default="half", show_default=True)
+@click.option("--shape", type=click.Choice(SHAPES), default="round", show_default=True)
+@click.option("--size", default=2.2, show_default=True, help="Dm/D.")
+@click.option("--depth", default=3.0, show_default=True, help="y/D.")
+@click.option(
+    "--inflow",
+    type=(float, float, float, float),
+    multiple=True,
+    metavar="DEFLECTION SHARE DIAMETER INVERT",
+    help="One for each pipe. What they do not bring comes from above.",
+)
+@click.option("--cells", default=_USUAL.cells, show_default=True, help="Across the outflow pipe.")
+@click.option(
+    "--turbulence", type=click.Choice(plans.TURBULENCE), default=_USUAL.turbulence, show_default=True
+)
+@click.option("--keep", type=click.Path(path_type=Path), help="A new folder for OpenFOAM's case.")
+def one(
+    floor: str,
+    shape: str,
+    size: float,
+    depth: float,
+    inflow: list[tuple[float, float, float, float]],
+    cells: int,
+    turbulence: str,
+    keep: Path | None,
+) -> None:
+    """Build, mesh and run one manhole."""
+    manhole = Manhole(floor, size, tuple(Inflow(*pipe) for pipe in inflow), depth, shape)
+    try:
+        reading = _computed(Case("", manhole, Numerics(cells, turbulence)), keep)
+    except (ValueError, FoamError, FileExistsError) as error:
+        raise click.ClickException(str(error)) from None
+    for pipe, pressure in zip(manhole.inflows, reading.pressures, strict=True):
+        click.echo(f"KH of the inflow at {pipe.deflection:g}°: {pressure:.2f}")
+    click.echo(f"KH of the water surface: {reading.surface:.2f}\nScatter: {reading.scatter:.2f}")
+
+
+@main.command()
+@click.option("--workers", default=2, show_default=True)
+@click.option("--proof-only", is_flag=True, help="Stop after the cases that prove the method.")
+def plan(workers: int, proof_only: bool) -> None:
+    """Run every manhole of the plan that the table lacks."""
+    done, failed = read_table(), 0
+    wanted = [case for case in (*plans.proof(), *(() if proof_only else plans.study())) if case not in done]
+    pool = ThreadPoolExecutor(workers)
+    running = {pool.submit(_computed, case): case for case in wanted}
+    try:
+        for number, future in enumerate(as_completed(running), start=1):
+            try:
+                add_row(running[future], future.result())
+                click.echo(f"{number} of {len(wanted)}")
+            except FoamError as error:
+                failed += 1
+                click.echo(f"{running[future]}: {error}", err=True)
+    finally:
+        pool.shutdown(cancel_futures=True)
+    if failed:
+        raise click.ClickException(f"{failed} manholes failed")
+
+
+def _computed(case: Case, keep: Path | None = None) -> Reading:
+    if keep:
+        keep.mkdir(parents=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        compute = free_surface.compute if case.use == "free surface" else rigid_lid.compute
+        return compute(case.manhole, case.numerics, keep or Path(scratch))
+
+
+main(prog_name="scripts/cfd/run")
