@@ -36,6 +36,7 @@ REGISTER_COLUMNS = (
         "eccentricity",
         "method",
         "kind",
+        "inflow",
         "x",
         "y",
     ),

@@ -64,7 +64,8 @@ def one(
 def plan(workers: int, proof_only: bool) -> None:
     """Run every manhole of the plan that the table lacks."""
     done, failed = read_table(), 0
-    wanted = [case for case in (*plans.proof(), *(() if proof_only else plans.study())) if case not in done]
+    cases = [*plans.proof(), *([] if proof_only else [*plans.study(), *plans.falling_jets()])]
+    wanted = [case for case in cases if case not in done]
     pool = ThreadPoolExecutor(workers)
     running = {pool.submit(_computed, case): case for case in wanted}
     try:

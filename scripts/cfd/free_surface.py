@@ -44,7 +44,11 @@ def compute(manhole: Manhole, numerics: Numerics, case: Path) -> Reading:
         '"(pcorr|p_rgh).*"': MULTIGRID | {"smoother": "DIC", "relTol": 0.02, "maxIter": 30},
         '"(U|k|epsilon|omega).*"': SMOOTHING,
     }
-    foam.write(case, "system/fvSolution", {"solvers": solvers, "PIMPLE": {"momentumPredictor": False, "nCorrectors": 2}})
+    foam.write(
+        case,
+        "system/fvSolution",
+        {"solvers": solvers, "PIMPLE": {"momentumPredictor": False, "nCorrectors": 2}},
+    )
     make_mesh(case, manhole, numerics.cells, manhole.depth + _FALL)
     _write_fluids(case, manhole, numerics)
     foam.run(case, "setFields")
@@ -64,23 +68,38 @@ def compute(manhole: Manhole, numerics: Numerics, case: Path) -> Reading:
 
 def _write_fluids(case: Path, manhole: Manhole, numerics: Numerics) -> None:
     fluids = {"water": (VISCOSITY, _WATER), "air": (15.0 * VISCOSITY, 1.2)}
-    properties = {name: {"transportModel": "Newtonian", "nu": nu, "rho": rho} for name, (nu, rho) in fluids.items()}
+    properties = {
+        name: {"transportModel": "Newtonian", "nu": nu, "rho": rho} for name, (nu, rho) in fluids.items()
+    }
     foam.write(case, "constant/transportProperties", {"phases": list(fluids), **properties, "sigma": 0})
     gravity = {"dimensions": "[0 1 -2 0 0 0 0]", "value": (0, 0, -1)}
     foam.write(case, "constant/g", gravity, "uniformDimensionedVectorField")
 
     zero, one = ({"value": f"uniform {value}"} for value in (0, 1))
     open_air = {"type": "pressureInletOutletVelocity", "value": "uniform (0 0 0)"}
-    write_field(case, "U", "[0 1 -1 0 0 0 0]", (0, 0, 0), {"walls": {"type": "noSlip"}, "jet": flow_of(1.0), "lid": open_air})
+    write_field(
+        case,
+        "U",
+        "[0 1 -1 0 0 0 0]",
+        (0, 0, 0),
+        {"walls": {"type": "noSlip"}, "jet": flow_of(1.0), "lid": open_air},
+    )
     pressures = {name: {"type": "fixedFluxPressure", **zero} for name in ("walls", "jet")}
     pressures["lid"] = {"type": "totalPressure", "p0": "uniform 0", **zero}
-    pressures["outlet"] = {"type": "fixedValue", "value": f"uniform {_WATER * (manhole.depth - _FIRST_GUESS)}"}
+    pressures["outlet"] = {
+        "type": "fixedValue",
+        "value": f"uniform {_WATER * (manhole.depth - _FIRST_GUESS)}",
+    }
     write_field(case, "p_rgh", "[1 -1 -2 0 0 0 0]", 0, pressures)
-    phases = {"jet": {"type": "fixedValue", **one}, "lid": {"type": "inletOutlet", "inletValue": "uniform 0", **zero}}
+    phases = {
+        "jet": {"type": "fixedValue", **one},
+        "lid": {"type": "inletOutlet", "inletValue": "uniform 0", **zero},
+    }
     write_field(case, "alpha.water", "[0 0 0 0 0 0 0]", 0, phases)
     write_turbulence(case, numerics.turbulence, ["jet"])
-    regions = [
-        f"boxToCell {{box (-99 -99 -9) (99 99 {manhole.depth}); fieldValues (volScalarFieldValue alpha.water 1);}}",
-        f"boxToCell {{box ({0.5 * manhole.size} -1 -1) (99 1 1); fieldValues (volVectorFieldValue U (1 0 0));}}",
-    ]
+    boxes = {
+        f"(-99 -99 -9) (99 99 {manhole.depth})": "volScalarFieldValue alpha.water 1",
+        f"({0.5 * manhole.size} -1 -1) (99 1 1)": "volVectorFieldValue U (1 0 0)",
+    }
+    regions = [f"boxToCell {{box {box}; fieldValues ({value});}}" for box, value in boxes.items()]
     foam.write(case, "system/setFieldsDict", {"defaultFieldValues": [], "regions": regions})

@@ -9,6 +9,8 @@ from manifold3d import Manifold
 from cfd.manhole import BENCHES, Inflow, Manhole
 
 _STUB = 0.6
+_CORNER = 0.4
+"""How far from the axis the rounding of a channel's corner begins, over the channel's depth."""
 _SEGMENTS = 64
 _CLEARANCE = 0.02
 """Surfaces that touch along a line cannot be meshed."""
@@ -33,7 +35,7 @@ def openings(manhole: Manhole) -> list[Opening]:
 
 
 def water(manhole: Manhole, top: float) -> Manifold:
-    """Each pipe's channel runs straight to the axis, where the channels meet in a mitre."""
+    """Each pipe's channel runs straight to the axis, and turns there round a short corner."""
     bench = BENCHES[manhole.floor] - _CLEARANCE
     if manhole.shape == "round":
         body = Manifold.cylinder(top + 1.0, 0.5 * manhole.size, -1.0, _SEGMENTS)
@@ -54,10 +56,25 @@ def water(manhole: Manhole, top: float) -> Manifold:
             slot = slot.translate((0.0, -0.995 * radius, 0.0))
             slot += Manifold.cylinder(bench - axis[2] + 0.1, 0.99 * radius, -1.0, _SEGMENTS)
             body += slot.rotate(turn).translate(axis) ^ shaft
+    for pipe in manhole.inflows:
+        if pipe.invert < bench and pipe.deflection:
+            body += _inner_corner(pipe, bench) ^ shaft
     if manhole.from_above:
         radius = 0.5 * min(JET * manhole.from_above**0.35, 0.6 * manhole.size)
         body += Manifold.cylinder(0.5, radius, -1.0, _SEGMENTS).translate((0.0, 0.0, top - 0.25))
     return body
+
+
+def _inner_corner(pipe: Inflow, bench: float) -> Manifold:
+    """What a mason rounds off where a channel turns towards the outflow."""
+    radius = 0.49 * min(pipe.diameter, 1.0)
+    level = pipe.invert + 0.5 * pipe.diameter
+    reach = _CORNER * bench
+    ends = [(reach * pipe.direction[0], reach * pipe.direction[1]), (reach, 0.0)]
+    levels = (level, max(level, bench))
+    return Manifold.batch_hull(
+        [Manifold.sphere(radius, 32).translate((*end, z)) for end in ends for z in levels]
+    )
 
 
 def as_stl(manhole: Manhole, top: float) -> tuple[str, list[str], np.ndarray]:

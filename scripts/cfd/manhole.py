@@ -71,7 +71,7 @@ class Numerics(NamedTuple):
 
     cells: int = 12
     """Across the outflow pipe."""
-    turbulence: str = "kEpsilon"
+    turbulence: str = "realizableKE"
 
 
 class Reading(NamedTuple):

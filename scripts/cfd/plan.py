@@ -20,18 +20,28 @@ GRID_STUDY = (
     Manhole("flat", 1.7, (Inflow(0.0, 0.0), Inflow(90.0, 1.0))),
     Manhole("half", 2.2, (Inflow(37.0),)),
 )
+TURBULENCE_STUDY = (
+    Manhole("half", 2.6, (Inflow(0.0),)),
+    Manhole("full", 2.6, (Inflow(0.0),)),
+    Manhole("half", 2.6, (Inflow(0.0, 1.0, 0.85, 0.075),)),
+    GRID_STUDY[1],
+)
 MESHES = (8, 12, 18)
-TURBULENCE = ("kEpsilon", "RNGkEpsilon", "kOmegaSST")
+TURBULENCE = ("realizableKE", "kEpsilon", "RNGkEpsilon", "kOmegaSST")
 
 
 def proof() -> Iterator[Case]:
     """The laboratories' manholes, other meshes, and other models of turbulence."""
-    laboratory = list(measured())
-    yield from (Case("laboratory", manhole) for manhole in laboratory)
+    yield from (Case("laboratory", manhole) for manhole in measured())
     for model in TURBULENCE[1:]:
-        yield from (Case("turbulence", manhole, Numerics(turbulence=model)) for manhole in laboratory[::3])
+        yield from (Case("turbulence", manhole, Numerics(turbulence=model)) for manhole in TURBULENCE_STUDY)
     for cells in MESHES:
         yield from (Case("grid", manhole, Numerics(cells)) for manhole in GRID_STUDY)
+
+
+def falling_jets() -> Iterator[Case]:
+    for depth, cells in ((2.0, 8), (3.5, 8), (2.0, 12)):
+        yield Case("free surface", Manhole("flat", 2.0, (), depth), Numerics(cells))
 
 
 def study() -> list[Case]:

@@ -22,7 +22,9 @@ _RECOVERABLE = 0.8
 """The share of a conduit's resistance that negative coefficients may cancel."""
 
 _SITE = record_type(
-    floats="onset", integers="node first_pipe last_pipe first_other last_other", flags="awake"
+    floats="onset grate largest_falling",
+    integers="node first_pipe last_pipe first_other last_other",
+    flags="awake",
 )
 _END = record_type(integers="link side")
 
@@ -53,6 +55,8 @@ def couple(network: Network, manholes: Sequence[Manhole], pressure_recovery: boo
         len(manholes),
         _SITE,
         onset=[min(p.invert + m.onset * p.section.height for p in m.pipes) for m in manholes],
+        grate=[manhole.grate for manhole in manholes],
+        largest_falling=[manhole.largest_falling for manhole in manholes],
         node=[manhole.node for manhole in manholes],
         first_pipe=pipe_bounds[:-1],
         last_pipe=pipe_bounds[1:],
@@ -123,6 +127,7 @@ def _run_kernel(coupling: Coupling, index: int, level: float) -> None:
         coupling.pipes[pipe].inflow = _inflow(coupling, end)
         coupling.pipes[pipe].applied = coupling.coefficients[end.link, end.side]
     arriving, leaving = max(coupling.laterals[site.node], 0.0), max(-coupling.laterals[site.node], 0.0)
+    coupling.manholes[index].falling = min(site.grate * arriving, site.largest_falling)
     for other in range(site.first_other, site.last_other):
         flow = _inflow(coupling, coupling.other_ends[other])
         arriving, leaving = arriving + max(flow, 0.0), leaving + max(-flow, 0.0)

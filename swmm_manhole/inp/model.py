@@ -15,7 +15,7 @@ from swmm_manhole.inp.for_swmm.runnable import runnable
 from swmm_manhole.inp.patches.losses import replaced_losses
 from swmm_manhole.inp.patches.roughness import replaced_roughness
 from swmm_manhole.inp.sections import links, nodes
-from swmm_manhole.inp.sections.loads import design_inflows, inflow_files
+from swmm_manhole.inp.sections.loads import design_inflows, inflow_files, stormwater_nodes
 from swmm_manhole.inp.sections.options import OptionRows
 from swmm_manhole.inp.sections.series import Series
 from swmm_manhole.inp.syntax.document import Document, Row, to_number
@@ -152,12 +152,14 @@ def _read_network(
     depths = links.depths_to_crowns(bare_nodes, all_links)
     positions = {key: points[-1] for key, points in _points(document, "COORDINATE").items()}
     inflows = design_inflows(document, units, series, node_rows)
+    stormwater = stormwater_nodes(document, node_rows)
     all_nodes = [
         replace(
             node,
             max_depth=depth,
             position=positions.get(key),
             design_inflow=inflows.get(key, 0.0),
+            gets_stormwater=key in stormwater,
             is_joint=key in joints,
         )
         for key, node, depth in zip(node_rows, bare_nodes, depths, strict=True)

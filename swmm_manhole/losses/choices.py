@@ -37,6 +37,15 @@ class Benching(Choice):
 UNBENCHED = (Benching.FLAT, Benching.SUMP)
 
 
+class Inflow(Choice):
+    """How a node's own inflow reaches the water."""
+
+    PIPE = 0
+    """By pipes that the model leaves out."""
+    GRATE = 1
+    """It falls from the street."""
+
+
 class Kind(StrEnum):
     """What mostly decides a manhole's loss."""
 
@@ -67,3 +76,8 @@ class Method(Choice):
     DAGVL = 2
     TABLE = 7
     NONE = -1
+
+    @property
+    def is_extended(self) -> bool:
+        """Whether our own rule extends it. Only that uses the eccentricity, the shape and the `Inflow`."""
+        return self in (Method.LINDVALL, Method.PEDERSEN_MARK)

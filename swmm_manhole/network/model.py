@@ -53,6 +53,7 @@ class Node:
     """In the map's own units."""
     design_inflow: float = 0.0
     """A rough measure of what drains here, good only for comparing nodes."""
+    gets_stormwater: bool = False
     is_joint: bool = False
     """Whether two pipes meet here without a manhole."""
 

@@ -7,6 +7,7 @@ from swmm_manhole.english import counted, name_some
 from swmm_manhole.inp.units import Units
 from swmm_manhole.losses.choices import Kind
 from swmm_manhole.network.manholes.directions import MapKind
+from swmm_manhole.network.manholes.unknowns import unknowns
 from swmm_manhole.network.model import Options
 from swmm_manhole.results.evidence import POOR_CONTINUITY, SMALL, TOWERING
 from swmm_manhole.results.outcome import Outcome
@@ -53,6 +54,11 @@ def assumptions(study: Study) -> list[str]:
         return [*notes, "No manhole gets a loss."]
     if assumed := sum(manhole.diameter_assumed for manhole in active):
         notes.append(f"Diameter assumed for {counted(assumed, 'manhole')}. Give --diameter or --manholes.")
+    if by_pipe := sum("inflow" in unknowns(manhole, inventory.settings) for manhole in active):
+        notes.append(
+            f"The inflow at {counted(by_pipe, 'manhole')} is assumed to come by pipe. Where it falls through "
+            "a grate, the loss is larger: write grate in the column inflow of --manholes."
+        )
     if tanks := [study.network.nodes[m.node].name for m in active if m.tank == 1.0 and m.outflows]:
         notes.append(
             f"Taken as a tank, with an entry loss of 1.5 into each outflow: {name_some(tanks)}. "

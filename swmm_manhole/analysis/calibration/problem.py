@@ -13,7 +13,12 @@ import numpy as np
 
 from swmm_manhole.analysis.calibration.adjusting import adjusted
 from swmm_manhole.analysis.calibration.parameters import HYDROLOGY, Parameter
-from swmm_manhole.analysis.calibration.trials import TrialLog, Trials, problem_fingerprint
+from swmm_manhole.analysis.calibration.trials import (
+    TrialLog,
+    Trials,
+    physics_fingerprint,
+    problem_fingerprint,
+)
 from swmm_manhole.compiled import Floats
 from swmm_manhole.results.gauged import Gauged
 from swmm_manhole.results.scores import at_gauges
@@ -69,7 +74,8 @@ class Problem:
     @contextmanager
     def trials(self, log_file: Path, effort: Effort, force: bool) -> Iterator[Trials]:
         """`force` replaces the log of another problem."""
-        log = TrialLog(log_file, self.fingerprint, force)
+        physics = physics_fingerprint([simulator.study for simulator in self.simulators])
+        log = TrialLog(log_file, self.fingerprint, physics, force)
         same_inflows = self.search_engine != "swmm" and not any(p.kind in HYDROLOGY for p in self.parameters)
         most = (2 if effort.seed is None else 5) * max(len(self.parameters), 1) * len(self.simulators)
         with Batch(self.simulators, effort.workers, most=most, same_inflows=same_inflows) as batch:

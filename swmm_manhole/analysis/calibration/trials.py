@@ -67,6 +67,12 @@ def _model_fingerprint(study: Study) -> str:
     return hashlib.sha256(content).hexdigest()[:32]
 
 
+def physics_fingerprint(studies: Sequence[Study]) -> str:
+    """Of our code, and of what the manholes table says that earlier releases did not read."""
+    said = [[(m.node, m.square, m.inflow) for m in study.inventory.active] for study in studies]
+    return hashlib.sha256((code_digest() + repr(said)).encode()).hexdigest()[:16]
+
+
 def is_log_of(path: Path, problem: str) -> bool:
     if not path.is_file():
         return False
@@ -84,8 +90,8 @@ class TrialLog:
     A trial names the code that ran it. Other code may have had other physics, so its trials are outdated.
     """
 
-    def __init__(self, path: Path, problem: str, force: bool) -> None:
-        self._path, self._header = path, _header(problem)
+    def __init__(self, path: Path, problem: str, physics: str, force: bool) -> None:
+        self._path, self._header, self._physics = path, _header(problem), physics
         self.finished: dict[tuple[float, ...], Floats] = {}
         self.outdated: dict[tuple[float, ...], Floats] = {}
         header, *lines = path.read_text("ascii", "replace").split("\n") if path.is_file() else [""]
@@ -98,7 +104,7 @@ class TrialLog:
             try:
                 trial = json.loads(line)
                 point, values = tuple(trial["logarithms"]), base64.b64decode(trial["values"])
-                trials = self.finished if trial.get("code") == code_digest() else self.outdated
+                trials = self.finished if trial.get("code") == physics else self.outdated
                 trials[point] = np.frombuffer(values, "<f8")
             except (ValueError, KeyError, TypeError):
                 continue  # cut off by the interruption
@@ -109,7 +115,7 @@ class TrialLog:
         trial = {
             "logarithms": logarithms,
             "values": base64.b64encode(values.astype("<f8").tobytes()).decode(),
-            "code": code_digest(),
+            "code": self._physics,
         }
         with self._path.open("a" if self._begun else "w", encoding="ascii") as file:
             file.write(("" if self._begun else self._header) + "\n" + json.dumps(trial))
@@ -182,8 +188,8 @@ class Trials:
         notes = []
         if self.outdated:
             notes.append(
-                f"{LOG_FILE} holds {counted(len(self.outdated), 'trial')} from another version of "
-                "swmm-manhole. They only gave the search its starting point: every score is from new runs."
+                f"{LOG_FILE} holds {counted(len(self.outdated), 'trial')} from another version or "
+                "manholes table. They only gave the search its starting point: every score is from new runs."
             )
         if self.failures:
             notes.append(f"{counted(len(self.failures), 'trial')} failed. The last: {self.failures[-1]}")

@@ -7,10 +7,22 @@ import pandas as pd
 
 from swmm_manhole.compiled import Floats
 from swmm_manhole.engines.study import Study
+from swmm_manhole.english import name_all
 from swmm_manhole.network.manholes.settings import ManholeEntry
 from swmm_manhole.network.manholes.unknowns import unknowns
+from swmm_manhole.report.text.manhole_table import shape_cells
 
-_LEAST_COLUMNS = ["node", "x", "y", "diameter", "benching", "unknown", "narrows_by", "behind_depends"]
+_LEAST_COLUMNS = [
+    "node",
+    "x",
+    "y",
+    "diameter",
+    "benching",
+    "inflow",
+    "unknown",
+    "narrows_by",
+    "behind_depends",
+]
 _BEHIND = 0.02
 """In m: the part of the bands of "depends" nodes from which a manhole is behind them."""
 
@@ -28,11 +40,14 @@ def contributions(study: Study, shares: Floats) -> pd.DataFrame:
                     **{"node": node.name, "x": x, "y": y},
                     "diameter": np.nan if entry.diameter is None else entry.diameter / unit,
                     "benching": "" if entry.benching is None else entry.benching.word,
-                    "unknown": " and ".join(unknown),
+                    "inflow": "" if entry.inflow is None else entry.inflow.word,
+                    "unknown": name_all(unknown) if unknown else "",
                     "narrows_by": shares[manhole.node, 0] / unit if unknown else 0.0,
                     "behind_depends": bool(unknown) and shares[manhole.node, 1] >= _BEHIND,
                     "assumed_diameter": manhole.diameter / unit if "diameter" in unknown else np.nan,
-                    "assumed_benching": manhole.benching.word * ("benching" in unknown),
+                    "assumed_benching": manhole.benching.word if "benching" in unknown else "",
+                    "assumed_inflow": manhole.inflow.word if "inflow" in unknown else "",
+                    **shape_cells(manhole, unit) | ({} if entry.diameter else {"width": np.nan}),
                     "eccentricity": np.nan if entry.eccentricity is None else entry.eccentricity / unit,
                     "method": "" if entry.method is None else entry.method.word,
                     "kind": entry.kind or "",
@@ -49,7 +64,9 @@ def survey_table(storms: Sequence[pd.DataFrame]) -> pd.DataFrame:
     order = table.assign(open=table["unknown"] != "").sort_values(
         ["behind_depends", "narrows_by", "open"], ascending=False, kind="stable"
     )
-    unused = [name for name in ("method", "kind") if name in table and not table[name].any()]
+    unused = [
+        name for name in ("method", "kind", "shape", "width") if name in table and not table[name].any()
+    ]
     if "eccentricity" in table and table["eccentricity"].isna().all():
         unused.append("eccentricity")
     return table.loc[order.index].drop(columns=unused).reset_index(drop=True)

@@ -46,6 +46,13 @@ def design_inflows(
     return {key: max(inflow, 0.0) for key, inflow in inflows.items()}
 
 
+def stormwater_nodes(document: Document, nodes: Container[str]) -> set[str]:
+    """The keys of those that get runoff or a given inflow. Sewage and groundwater never come by a grate."""
+    catchments = {row.key: row for row in document.rows("SUBCATCHMENT")}
+    given = {row.key for row in document.rows("INFLOW") if row.says(1, "FLOW")}
+    return given | {receiving_node(row, catchments, nodes) for row in catchments.values()}
+
+
 def inflow_files(document: Document) -> list[str]:
     """The names of the files that the design inflows are taken from."""
     used = {name_key(row.tokens[2]) for row in document.rows("INFLOW") if row.says(1, "FLOW")}

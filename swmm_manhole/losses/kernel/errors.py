@@ -2,6 +2,7 @@
 
 import csv
 import functools
+from enum import StrEnum
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,11 +11,20 @@ from swmm_manhole.losses.choices import Kind, Method
 DATA = Path(__file__).parents[1] / "methods" / "errors.csv"
 
 
+class Basis(StrEnum):
+    """What a coefficient was compared with."""
+
+    MEASURED = "measured"
+    COMPUTED = "computed"
+    """CFD, whose own error is counted in."""
+    ASSUMED = "assumed"
+    """Only the other methods or design values, which may share a fault."""
+
+
 class Error(NamedTuple):
     size: float
     """The root-mean-square error of KH, in velocity heads of the outflow."""
-    measured: bool
-    """Otherwise it is the distance from the other published methods, which may share a fault."""
+    basis: Basis
 
 
 def method_error(method: Method, kind: Kind) -> Error:
@@ -24,6 +34,4 @@ def method_error(method: Method, kind: Kind) -> Error:
 @functools.cache
 def _errors() -> dict[tuple[str, str], Error]:
     rows = csv.DictReader(DATA.read_text("ascii").splitlines())
-    return {
-        (row["method"], row["kind"]): Error(float(row["error"]), row["measured"] == "yes") for row in rows
-    }
+    return {(row["method"], row["kind"]): Error(float(row["error"]), Basis(row["basis"])) for row in rows}

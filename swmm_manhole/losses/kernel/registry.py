@@ -18,7 +18,6 @@ class LossMethod(Protocol):
 
     ONSET: float
     """The y/D up to which there is no loss."""
-    USES_ECCENTRICITY: bool
 
     def rule(self, manhole: Record, pipes: Records, outlet: Record, water: Water) -> tuple[float, float]:
         """Set each inflow's `pressure` to its KH, on the velocity head of one outflow pipe.

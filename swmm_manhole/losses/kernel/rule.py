@@ -20,13 +20,14 @@ from swmm_manhole.losses.kernel.ranges import NOTABLE_SHARE
 from swmm_manhole.losses.kernel.registry import by_method
 
 MANHOLE = record_type(
-    floats="diameter eccentricity rim brim scale onset tank error",
+    floats="diameter eccentricity rim brim scale onset tank error falling",
     integers="method benching grid",
-    flags="pressure_recovery",
+    flags="pressure_recovery square",
 )
 """`brim` is the level at which it overflows, and `onset` the y/D up to which there is no loss. `tank` rises
 from 0 to 1 as it grows too wide for a jet to cross, and `grid` is where its part of `Water.grids` starts.
-`error` is added to KH, in a run that tries what the method's error does.
+`error` is added to KH, in a run that tries what the method's error does. `falling` is the part of the other
+inflow that comes through a grate at present.
 """
 PIPE = record_type(
     floats="invert height area diameter east north capacity inflow applied coefficient share pressure"

@@ -19,7 +19,6 @@ from swmm_manhole.losses.kernel.working import Case, Sheet, show_ends
 from swmm_manhole.losses.kernel.working import figure as f
 
 ONSET = 0.5
-USES_ECCENTRICITY = False
 
 
 @spliced

@@ -8,7 +8,6 @@ from swmm_manhole.losses.kernel.ranges import Layout
 from swmm_manhole.losses.kernel.working import Case, Sheet, figure
 
 ONSET = dagvl.ONSET
-USES_ECCENTRICITY = False
 
 
 @spliced

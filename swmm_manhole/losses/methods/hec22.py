@@ -19,7 +19,6 @@ from swmm_manhole.losses.kernel.working import Case, Sheet, show_ends
 from swmm_manhole.losses.kernel.working import figure as f
 
 ONSET = 0.5
-USES_ECCENTRICITY = False
 _LARGEST = 25.0
 """KH is held below this. Inlet control on a steep pipe can ask for any value, and so can a low velocity."""
 _TAKEOVER = 4.0

@@ -8,7 +8,6 @@ from swmm_manhole.losses.kernel import end_curves
 from swmm_manhole.losses.kernel.pipe_ends import Water
 
 ONSET = infoworks.ONSET
-USES_ECCENTRICITY = False
 is_published, range_flags = end_curves.is_published, end_curves.range_flags
 show_working = partial(end_curves.show_working, False)
 

@@ -9,7 +9,6 @@ from swmm_manhole.losses.kernel.ranges import Layout, within
 from swmm_manhole.losses.kernel.working import Case, Sheet, figure, show_ends
 
 ONSET = 0.5
-USES_ECCENTRICITY = True
 
 
 @spliced

@@ -10,7 +10,6 @@ from swmm_manhole.losses.kernel.working import Case, Sheet, show_ends
 from swmm_manhole.losses.kernel.working import figure as f
 
 ONSET = 0.5
-USES_ECCENTRICITY = True
 
 
 @spliced

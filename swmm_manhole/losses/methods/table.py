@@ -17,7 +17,6 @@ from swmm_manhole.losses.kernel.working import figure as f
 
 ONSET = 0.5
 """Unless the table has shallower depths."""
-USES_ECCENTRICITY = False
 
 
 @spliced

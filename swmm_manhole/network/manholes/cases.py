@@ -6,7 +6,7 @@ from swmm_manhole.losses import christodoulou
 from swmm_manhole.losses.basics import GRAVITY
 from swmm_manhole.losses.blend.ranges import layout_flags
 from swmm_manhole.losses.choices import Kind, Method
-from swmm_manhole.losses.kernel.errors import Error, method_error
+from swmm_manhole.losses.kernel.errors import Basis, Error, method_error
 from swmm_manhole.losses.kernel.ranges import NOTABLE_SHARE, ROUNDING, STRAIGHT, Inflow, Layout
 from swmm_manhole.losses.kernel.registry import METHODS
 from swmm_manhole.network.manholes.geometry import Manhole, Pipe
@@ -56,7 +56,7 @@ def error_at(manhole: Manhole) -> Error:
             kind = Kind.LATERAL
     error = method_error(manhole.method, kind)
     # The figures of a table are the bundled example's.
-    return error._replace(measured=False) if manhole.method is Method.TABLE else error
+    return error._replace(basis=Basis.ASSUMED) if manhole.method is Method.TABLE else error
 
 
 def _layout(manhole: Manhole) -> Layout:

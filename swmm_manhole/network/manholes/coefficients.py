@@ -38,6 +38,7 @@ def kernel_records(manholes: Sequence[Manhole], pressure_recovery: bool) -> tupl
         onset=[manhole.onset for manhole in manholes],
         tank=[manhole.tank for manhole in manholes],
         error=[manhole.error for manhole in manholes],
+        square=[manhole.square for manhole in manholes],
         grid=[starts.get(manhole.grid, 0) for manhole in manholes],
         method=[manhole.method for manhole in manholes],
         benching=[manhole.benching for manhole in manholes],
@@ -77,6 +78,7 @@ def in_deep_water(manholes: Sequence[Manhole]) -> Records:
     for chamber, manhole, flow in zip(chambers, manholes, flows, strict=True):
         own = pipes[first : first + len(manhole.pipes)]
         level, others = manhole.pipes[0].invert + DEEP_WATER, (manhole.other_share, manhole.spilled_share)
+        chamber["falling"] = flow * manhole.lateral_share * manhole.grate
         rule.manhole_coefficients(chamber, own, level, flow * others[0], flow * others[1], grids)
         first += len(manhole.pipes)
     return pipes

@@ -7,7 +7,7 @@ from dataclasses import replace
 from swmm_manhole.compiled import interpreted
 from swmm_manhole.errors import InputError
 from swmm_manhole.losses.basics import ramp
-from swmm_manhole.losses.choices import Benching, Kind, Method
+from swmm_manhole.losses.choices import Benching, Inflow, Kind, Method
 from swmm_manhole.network.manholes.directions import Map
 from swmm_manhole.network.manholes.flow_split import FlowSplit
 from swmm_manhole.network.manholes.geometry import Inventory, Manhole, Pipe, Skip
@@ -84,10 +84,20 @@ def _manhole(network: Network, node: int, settings: LossSettings, drawing: Map, 
         skipped=Skip.METHOD_NONE if method is Method.NONE else _why_skipped(network, node, pipes, settings),
         brim=network.nodes[node].brim(network.options.allow_ponding),
         given_kind=entry.kind,
+        square=bool(entry.square),
+        inflow=entry.inflow or Inflow.PIPE,
+        lateral_share=_lateral_share(network, node, split),
+        gets_stormwater=network.nodes[node].gets_stormwater,
+        captured=split.captured_share(node),
     )
     if pipes:
         manhole = _as_wide_as_it_is(manhole, network.nodes[node], entry, usual)
     return with_grid(manhole, network.nodes[node], settings)
+
+
+def _lateral_share(network: Network, node: int, split: FlowSplit) -> float:
+    arriving = sum(max(split.from_loads(end), 0.0) for end in network.ends[node]) + split.laterals[node]
+    return split.laterals[node] / arriving if arriving else 0.0
 
 
 def _as_wide_as_it_is(manhole: Manhole, node: Node, entry: ManholeEntry, usual: float) -> Manhole:

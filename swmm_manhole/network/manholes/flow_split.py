@@ -17,6 +17,7 @@ class FlowSplit:
         self._flows = [0.0] * len(network.links)
         self.laterals = [node.design_inflow for node in network.nodes]
         """What reaches each node by no link."""
+        self._captured = {t.target: 0.0 for t in network.transfers if not network.nodes[t.source].outfall}
         self._transfers: dict[int, list[Transfer]] = defaultdict(list)
         for transfer in network.transfers:
             self._transfers[transfer.source].append(transfer)
@@ -33,6 +34,12 @@ class FlowSplit:
         """As `from_loads`, were the link running full at its own slope."""
         flow = capacity(self._network.links[end.link])
         return -flow if self.is_outflow(end) else flow
+
+    def captured_share(self, node: int) -> float:
+        """Of what reaches a node by no link, the share that street inlets bring."""
+        if node not in self._captured:
+            return 0.0
+        return self._captured[node] / self.laterals[node] if self.laterals[node] else 1.0
 
     def _orient(self) -> list[int]:
         """Turn round the fewest conduits that let every node drain. Returns the nodes, furthest first."""
@@ -86,6 +93,8 @@ class FlowSplit:
         for _, target, most, link, capture in self._transfers.get(node, ()):
             taken = min(flow, most if link is None else value_at(capture, self._flows[link]))
             self.laterals[target] += taken
+            if network.nodes[node].outfall is None:
+                self._captured[target] += taken
             onward.append((target, taken))
             flow -= taken
         outflows = [end for end in network.ends[node] if self.is_outflow(end)]

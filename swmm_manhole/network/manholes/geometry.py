@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from swmm_manhole.losses.agency_table import Grid
-from swmm_manhole.losses.choices import Benching, Kind, Method
+from swmm_manhole.losses.choices import Benching, Inflow, Kind, Method
 from swmm_manhole.losses.kernel.ranges import NOTABLE_SHARE, STRAIGHT
 from swmm_manhole.losses.kernel.registry import METHODS
 from swmm_manhole.network.manholes.directions import MapKind
@@ -81,6 +81,26 @@ class Manhole:
     """Its part of the user's table of coefficients."""
     error: float = 0.0
     """Added to its KH, in a member of an ensemble."""
+    square: bool = False
+    inflow: Inflow = Inflow.PIPE
+    lateral_share: float = 0.0
+    """The estimated share of the flow that arrives by no link."""
+    gets_stormwater: bool = False
+    captured: float = 0.0
+    """The estimated share of the flow by no link that street inlets bring."""
+    largest_falling: float = math.inf
+    """In m³/s. A grate that is only a possibility takes no more than a real one could."""
+
+    @property
+    def grate(self) -> float:
+        """The share of what arrives by no link that falls through a grate."""
+        return 1.0 if self.inflow is Inflow.GRATE else self.captured
+
+    @property
+    def may_have_grate(self) -> bool:
+        """Whether it matters how its own inflow arrives."""
+        own_share = self.lateral_share * (1.0 - self.captured)
+        return self.method.is_extended and self.gets_stormwater and own_share > NOTABLE_SHARE
 
     @property
     def kind(self) -> Kind:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TYPE_CHECKING
 
-from swmm_manhole.losses.choices import Benching, Method
+from swmm_manhole.losses.choices import Benching, Inflow, Method
 
 if TYPE_CHECKING:
     from swmm_manhole.losses.agency_table import AgencyTable
@@ -31,7 +31,9 @@ class ManholeEntry:
     eccentricity: float | None = None
     method: Method | None = None
     kind: str | None = field(default=None, repr=False)
-    """For the method `table`. Stored calibrations rely on the repr of the other fields."""
+    """For the method `table`. Stored calibrations rely on the repr of the fields above."""
+    square: bool | None = field(default=None, repr=False)
+    inflow: Inflow | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,10 @@ FLOORS = (Benching.FULL, Benching.HALF, Benching.FLAT, Benching.SUMP)
 """From the smoothest to the roughest. Each is as likely as the others."""
 SIZES = (0.75, 1.6)
 """Of the diameter that is assumed."""
+GRATE_CHANCE = 0.25
+"""That an inflow falls through a grate. Most stand for many inlets and the pipes from them."""
+LARGEST_GRATE = 0.5
+"""In m³/s: about what a grate of 0.6 by 1.2 m takes under 15 cm of water, by HEC-22's orifice equation."""
 _CLEARANCE = 1.1
 
 
@@ -16,7 +20,8 @@ def unknowns(manhole: Manhole, settings: LossSettings) -> list[str]:
     if manhole.skipped or manhole.tank == 1.0:
         return []
     entry = settings.table.get(manhole.node, ManholeEntry())
-    return [name for name in ("diameter", "benching") if getattr(entry, name) is None]
+    names = ("diameter", "benching", "inflow") if manhole.may_have_grate else ("diameter", "benching")
+    return [name for name in names if getattr(entry, name) is None]
 
 
 def diameter_range(manhole: Manhole) -> tuple[float, float]:

@@ -9,7 +9,7 @@ from swmm_manhole.english import counted, name_all, name_some
 from swmm_manhole.option_values import DEPENDS, FAIL, PASS, STATUSES
 
 _CAUSES = {
-    "geometry_range": "the manholes' unknown size and benching",
+    "geometry_range": "the manholes' unknown size, benching and inflow",
     "method_range": "the loss method's error",
     "numerical_range": "numerical uncertainty",
 }

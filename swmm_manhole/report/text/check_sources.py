@@ -6,8 +6,15 @@ import pandas as pd
 
 from swmm_manhole.engines.study import Study
 from swmm_manhole.english import counted, name_all
+from swmm_manhole.losses.kernel.errors import Basis
 from swmm_manhole.network.manholes.cases import error_at
-from swmm_manhole.network.manholes.unknowns import FLOORS, SIZES, unknowns
+from swmm_manhole.network.manholes.unknowns import FLOORS, GRATE_CHANCE, SIZES, unknowns
+
+BASES = {
+    Basis.MEASURED: "That is its distance from laboratory measurements.",
+    Basis.COMPUTED: "That is its distance from CFD, with the CFD's own error. No measurement covers it.",
+    Basis.ASSUMED: "That is assumed from other methods and design values. No measurement or CFD covers it.",
+}
 
 
 def source_table(study: Study) -> pd.DataFrame:
@@ -32,17 +39,23 @@ def source_table(study: Study) -> pd.DataFrame:
             "its size, in the model or the table",
             "the error of a terminal manhole",
         ),
+        ("Inflow", sum(m.may_have_grate for m in active) - unknown["inflow"], register, "exact"),
+        (
+            "Inflow",
+            unknown["inflow"],
+            "assumed: by pipe",
+            f"through a grate in {GRATE_CHANCE:.0%} of the runs",
+        ),
         ("Pipe angles", sum(not m.directions_assumed for m in active), "the model's map", "exact"),
         ("Pipe angles", sum(m.directions_assumed for m in active), "assumed: straight, and square", "exact"),
     ]
-    errors = Counter((m.method.word, error_at(m).measured) for m in active)
-    for (method, measured), count in sorted(errors.items()):
-        sizes = [
-            error_at(m).size for m in active if (m.method.word, error_at(m).measured) == (method, measured)
-        ]
-        basis = "measured for such manholes" if measured else "not measured: the spread between methods"
+    errors: dict[tuple[str, Basis], list[float]] = {}
+    for manhole in active:
+        error = error_at(manhole)
+        errors.setdefault((manhole.method.word, error.basis), []).append(error.size)
+    for (method, basis), sizes in sorted(errors.items()):
         spread = " to ".join(dict.fromkeys(f"{size:.2f}" for size in (min(sizes), max(sizes))))
-        rows.append(("Loss coefficient", count, f"the method {method}", f"± {spread}, {basis}"))
+        rows.append(("Loss coefficient", len(sizes), f"the method {method}", f"± {spread}. {BASES[basis]}"))
     skipped = Counter(str(manhole.skipped) for manhole in inventory.manholes if manhole.skipped)
     rows += [("No loss added", count, reason, "exact") for reason, count in skipped.items()]
     rows.append(("Inflows, pipes and rims", len(inventory.manholes), "the model", "exact"))
@@ -59,11 +72,11 @@ def manhole_sources(study: Study) -> pd.DataFrame:
                 "Manhole": study.network.nodes[manhole.node].name,
                 f"Diameter ({unit.length_name})": round(manhole.diameter / unit.length, 2),
                 "Benching": manhole.benching.word,
-                "Assumed": " and ".join(unknown),
+                "Assumed": name_all(unknown) if unknown else "",
                 "Method": manhole.method.word,
                 "Kind": str(manhole.kind),
                 "Error in KH": error.size,
-                "Error measured": "yes" if error.measured else "no",
+                "Basis of the error": str(error.basis),
             }
         )
     return pd.DataFrame(rows)

@@ -19,6 +19,7 @@ from swmm_manhole.network.manholes.coefficients import (
 )
 from swmm_manhole.network.manholes.geometry import Manhole, Pipe
 from swmm_manhole.network.manholes.settings import ManholeEntry
+from swmm_manhole.report.text.check_sources import BASES
 from swmm_manhole.report.text.manhole_table import flags
 
 
@@ -78,6 +79,11 @@ def _show_geometry(sheet: Sheet, study: Study, manhole: Manhole, names: Sequence
         + (f"assumed: {assumed}" if manhole.diameter_assumed else f"from {sized_by}")
     )
     sheet.note(f"benching {manhole.benching.word}, from {origin('benching')}")
+    if manhole.square:
+        sheet.note("a rectangular chamber, from the manholes table; Dm is that of the circle with its area")
+    if manhole.may_have_grate:
+        source = "assumed" if entry.inflow is None else "from the manholes table"
+        sheet.note(f"its own inflow comes by {manhole.inflow.word}, {source}")
     sheet.note(f"method {manhole.method.word}, from {origin('method')}")
     if manhole.eccentricity:
         sheet.note(f"eccentricity {length(manhole.eccentricity)} {unit}, from the manholes table")
@@ -109,12 +115,9 @@ def _show_geometry(sheet: Sheet, study: Study, manhole: Manhole, names: Sequence
 
 
 def _show_error(sheet: Sheet, manhole: Manhole) -> None:
-    size, measured = error_at(manhole)
+    size, basis = error_at(manhole)
     sheet.heading("Error")
-    if measured:
-        sheet.note(f"At such manholes, this method's KH lies {size:.2f} (RMS) from the measured one.")
-    else:
-        sheet.note(f"No measurement covers it. The other methods' KH lies {size:.2f} (RMS) from this one's.")
+    sheet.note(f"At such manholes, this method's KH may be out by {size:.2f} (RMS). {BASES[basis]}")
 
 
 def _show_method(sheet: Sheet, manhole: Manhole, names: Sequence[str]) -> None:
@@ -122,6 +125,7 @@ def _show_method(sheet: Sheet, manhole: Manhole, names: Sequence[str]) -> None:
     pipes = in_deep_water([manhole])
     piped = -pipes["inflow"][pipes["inflow"] < 0.0].sum()
     flow = piped / -sum(pipe.share for pipe in manhole.outflows)
+    record["falling"] = flow * manhole.lateral_share * manhole.grate
     water = Water(manhole.pipes[0].invert + DEEP_WATER, flow, piped, flow, flow * manhole.other_share, grids)
     plunging = [name for name, pipe in zip(names, manhole.pipes, strict=True) if manhole.plunges(pipe)]
     for name in compress(names, pipes["inflow"] < 0.0):

@@ -1,14 +1,16 @@
 """The table of manholes and their deep-water coefficients."""
 
+import math
 from collections.abc import Iterable
 
 import pandas as pd
 
 from swmm_manhole.engines.study import Study
-from swmm_manhole.losses.kernel.registry import METHODS
+from swmm_manhole.losses.choices import Inflow
 from swmm_manhole.network.manholes.cases import describe_case, drop_energy, drops, error_at, range_flags
 from swmm_manhole.network.manholes.directions import MapKind
 from swmm_manhole.network.manholes.geometry import Manhole, Pipe
+from swmm_manhole.network.manholes.unknowns import unknowns
 from swmm_manhole.runs.warnings import assumptions
 
 _NUMBERS = [
@@ -21,6 +23,8 @@ _NUMBERS = [
     "drop_energy",
     "spilled_share",
     "error",
+    "width",
+    "grate_share",
 ]
 _COLUMNS = [
     *("node", "method", "benching", "diameter", "eccentricity", "case", "outflow", "outflow_height"),
@@ -34,7 +38,7 @@ _COLUMNS = [
         "flags",
         "skipped",
     ),
-    *("spilled_share", "kind", "error", "error_basis"),
+    *("spilled_share", "kind", "error", "error_basis", "shape", "width", "inflow", "grate_share"),
 ]
 
 
@@ -64,14 +68,25 @@ def _row(study: Study, manhole: Manhole) -> dict[str, object]:
         "eccentricity": round(manhole.eccentricity / unit, 6),
         "case": describe_case(manhole),
         "kind": manhole.given_kind or str(manhole.kind),
+        "inflow": manhole.inflow.word if manhole.may_have_grate or manhole.inflow else "",
+        "grate_share": round(manhole.lateral_share * manhole.grate, 2),
+        **shape_cells(manhole, unit),
     }
     if manhole.outflows:
         row |= _geometry(study, manhole)
     if manhole.skipped is None:
         row |= _losses(study, manhole) | {"flags": "; ".join(flags(study, manhole))}
         error = error_at(manhole)
-        row |= {"error": error.size, "error_basis": "measured" if error.measured else "spread of methods"}
+        row |= {"error": error.size, "error_basis": str(error.basis)}
     return row
+
+
+def shape_cells(manhole: Manhole, unit: float) -> dict[str, object]:
+    """For a table that can be read again. The width is that of the square with the chamber's area."""
+    width = round(0.5 * math.sqrt(math.pi) * manhole.diameter / unit, 6)
+    if manhole.square:
+        return {"shape": "square", "width": width}
+    return {"shape": "", "width": math.nan}
 
 
 def _geometry(study: Study, manhole: Manhole) -> dict[str, object]:
@@ -113,9 +128,9 @@ def flags(study: Study, manhole: Manhole) -> list[str]:
         "assumed directions": manhole.directions_assumed,
         "angles from a schematic map": drawn and study.inventory.map_kind is MapKind.SCHEMATIC,
         "flow split from pipe capacity": manhole.split_from_capacity,
-        "eccentricity not applied": manhole.eccentricity > 0.0
-        and manhole.method in METHODS
-        and not METHODS[manhole.method].USES_ECCENTRICITY,
+        "inflow assumed to come by pipe": "inflow" in unknowns(manhole, study.inventory.settings),
+        "eccentricity not applied": manhole.eccentricity > 0.0 and not manhole.method.is_extended,
+        "grate not applied": manhole.inflow is Inflow.GRATE and not manhole.method.is_extended,
         "taken as a tank": manhole.tank == 1.0,
         "partly a tank": 0.0 < manhole.tank < 1.0,
         "drop manhole": bool(drops(manhole)),

@@ -13,7 +13,18 @@ from swmm_manhole.tables.formats.sheet import GEOMETRY, Sheet
 from swmm_manhole.tables.register.columns import Column, columns_of, meaning_of
 from swmm_manhole.tables.register.matching import Matches, by_name, by_position
 
-VALUES = ("diameter", "width", "length", "shape", "unit", "benching", "eccentricity", "method", "kind")
+VALUES = (
+    "diameter",
+    "width",
+    "length",
+    "shape",
+    "unit",
+    "benching",
+    "eccentricity",
+    "method",
+    "kind",
+    "inflow",
+)
 _OF_PIPES = re.compile(r"pipe|conduit|link|mains", re.IGNORECASE)
 _TITLE_LINES = 30
 

@@ -21,6 +21,7 @@ _NAMES = {
     "eccentricity": r"eccentri(c(i(ty?)?)?)?",
     "method": r"(loss)?method",
     "kind": r"kind",
+    "inflow": r"inflow(type|by)?",
     "x": r"(geometry)?x(coord(inate)?)?|east(ing)?",
     "y": r"(geometry)?y(coord(inate)?)?|north(ing)?",
 }

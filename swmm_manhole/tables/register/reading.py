@@ -13,7 +13,7 @@ from swmm_manhole.english import counted, name_all, name_some
 from swmm_manhole.errors import InputError
 from swmm_manhole.inp.model import Model
 from swmm_manhole.inp.syntax.document import to_number
-from swmm_manhole.losses.choices import Benching, Method
+from swmm_manhole.losses.choices import Benching, Inflow, Method
 from swmm_manhole.network.manholes.settings import WIDEST, ManholeEntry, Register
 from swmm_manhole.network.model import Network
 from swmm_manhole.tables.cells import choose, is_unknown, plain_words
@@ -31,12 +31,12 @@ from swmm_manhole.tables.register.columns import (
     require_found,
     require_meanings,
 )
-from swmm_manhole.tables.register.sizes import in_metres, read_size
+from swmm_manhole.tables.register.sizes import in_metres, is_square, read_size
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_Choice = TypeVar("_Choice", Benching, Method)
+_Choice = TypeVar("_Choice", Benching, Inflow, Method)
 TableSource: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
 
 
@@ -50,11 +50,12 @@ def read_manholes_table(
     best = best_candidate(sheets, name, model.network, reading)
     require_found(reading.columns, best.columns, name)
     used = {meaning: best.columns[meaning][0] for meaning in VALUES if meaning in best.columns}
+    passed_over = _other_inflow_column(best, used, reading)
     unmatched = _unmatched(best)
     if unmatched and (not best.matches.nodes or not used):
         raise _no_match(best, unmatched, model.network, reading)
     entries = _entries(best, used, model, reading)
-    notes = [_account(best, name, used, entries, reading), *best.matches.notes]
+    notes = [_account(best, name, used, entries, reading), *best.matches.notes, *passed_over]
     notes += [*_misspelt(best, unmatched, model.network, reading), *rival_notes(best, reading)]
     notes += _like_pipes(entries, model.network)
     is_ours = "entry_loss" in best.table.header
@@ -63,6 +64,16 @@ def read_manholes_table(
 
 def _is_path(source: object) -> bool:
     return isinstance(source, str | os.PathLike)
+
+
+def _other_inflow_column(best: Candidate, used: dict[str, Column], reading: Reading) -> list[str]:
+    """A register's own `inflow` may hold flows or pipes' names. It is then taken out of `used`."""
+    if "inflow" not in used or "inflow" in reading.columns:
+        return []
+    cells = {used["inflow"].cell(best.table.sheet.lines[index][1]).lower() for index in best.matches.nodes}
+    if cells & {*Inflow.words()} or all(map(is_unknown, cells)):
+        return []
+    return [f"The column '{used.pop('inflow').header}' is not used, as it holds neither pipe nor grate."]
 
 
 def _entries(
@@ -86,6 +97,7 @@ def _entries(
             size, others[index] = read_size(row, units), _other_values(row, units, assumed)
         except InputError as error:
             raise row.error(str(error)) from None
+        others[index] = replace(others[index], square=is_square(row, size))
         if size:
             sizes[index] = node, size
     diameters = in_metres(sizes, model, assumed)
@@ -110,6 +122,7 @@ def _other_values(row: TableRow, units: Mapping[str, str | None], assumed: str) 
         benching=_chosen(Benching, "benching", cells),
         eccentricity=abs(offsets[0].metres(assumed)) if offsets else None,
         method=_chosen(Method, "method", cells),
+        inflow=_chosen(Inflow, "inflow", cells),
         kind=plain_words(cells.get("kind", "")) or None,
     )
 

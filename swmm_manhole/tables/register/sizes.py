@@ -53,6 +53,13 @@ def read_size(row: TableRow, units: Mapping[str, str | None]) -> Size | None:
     return Size(row, sides) if sides else None
 
 
+def is_square(row: TableRow, size: Size | None) -> bool | None:
+    """Whether the chamber is rectangular. None if the row does not tell."""
+    if size:
+        return len(size.sides) == 2
+    return row.cells.get("shape", "").lower().startswith(_SQUARE) or None
+
+
 def in_metres(sizes: Mapping[int, tuple[int, Size]], model: Model, assumed: str) -> dict[int, float]:
     """Each size comes with its node. One that cannot be in its unit is an error."""
     network, diameters = model.network, {key: size.diameter(assumed) for key, (_, size) in sizes.items()}
