@@ -14,8 +14,6 @@ _CORNER = 0.4
 _SEGMENTS = 64
 _CLEARANCE = 0.02
 """Surfaces that touch along a line cannot be meshed."""
-JET = 0.7
-"""The diameter of a jet from above that brings all the flow."""
 
 
 class Opening(NamedTuple):
@@ -60,7 +58,7 @@ def water(manhole: Manhole, top: float) -> Manifold:
         if pipe.invert < bench and pipe.deflection:
             body += _inner_corner(pipe, bench) ^ shaft
     if manhole.from_above:
-        radius = 0.5 * min(JET * manhole.from_above**0.35, 0.6 * manhole.size)
+        radius = 0.5 * min(math.sqrt(manhole.from_above), 0.7 * manhole.size)  # as fast as the outflow
         body += Manifold.cylinder(0.5, radius, -1.0, _SEGMENTS).translate((0.0, 0.0, top - 0.25))
     return body
 
