@@ -6,6 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from pathlib import Path
 
+import numpy as np
+from cfd import scoring
+
 import swmm_manhole
 from swmm_manhole.losses import lindvall
 from swmm_manhole.losses.choices import Benching, Kind, Method
@@ -50,7 +53,14 @@ def kinds(_: str) -> Iterator[Sequence[str]]:
     errors.DATA.write_text("".join(",".join(row) + "\n" for row in rows))
     yield "method", *Kind
     for method, own in groupby(rows[1:], key=lambda row: row[0]):
-        yield f"`{method}`", *(f"**{size}**" if measured == "yes" else size for _, _, size, measured in own)
+        yield f"`{method}`", *(f"**{size}**" if basis == "measured" else size for _, _, size, basis in own)
+
+
+def computed(_: str) -> Iterator[Sequence[str]]:
+    yield "method", "root mean square", "median"
+    for method in (Method.LINDVALL, Method.PEDERSEN_MARK, Method.HEC22, Method.INFOWORKS_NORMAL):
+        found = np.concatenate([scoring.errors(*case, method) for case in scoring.cases("set aside").items()])
+        yield f"`{method.word}`", f"{root_mean_square(found):.2f}", f"{np.median(abs(found)):.2f}"
 
 
 def bends(_: str) -> Iterator[Sequence[str]]:
@@ -158,6 +168,7 @@ def main() -> None:
     for table in (
         missouri,
         kinds,
+        computed,
         bends,
         methods,
         conditions,

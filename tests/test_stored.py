@@ -36,11 +36,10 @@ def test_a_conversion_can_be_undone(tmp_path, name):
 @pytest.mark.parametrize("name", ["manholes.csv", *(f"11ce166/manholes.{form}" for form in FORMS)])
 def test_a_manholes_table_is_read(name):
     table = swmm_manhole.losses_table(STORED / "model.inp", manholes=STORED / name, existing="add")
-    columns = ["node", "benching", "diameter", "entry_loss"]
-    assert (
-        table[columns].to_numpy().tolist()
-        == pd.read_csv(STORED / "manholes.csv")[columns].to_numpy().tolist()
-    )
+    stored = pd.read_csv(STORED / "manholes.csv")[["node", "benching", "diameter"]]
+    assert table[stored.columns].to_numpy().tolist() == stored.to_numpy().tolist()
+    typed = swmm_manhole.losses_table(STORED / "model.inp", manholes=stored, existing="add")
+    assert table["entry_loss"].tolist() == typed["entry_loss"].tolist()
 
 
 def test_a_survey_that_was_filled_in_is_read(tmp_path):

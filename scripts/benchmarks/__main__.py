@@ -10,6 +10,7 @@ from benchmarks import (
     calibration,
     conversion,
     engines,
+    evidence,
     findings,
     full_equations,
     growth,
@@ -24,6 +25,7 @@ from swmm_manhole.losses.choices import Method
 PARTS = (
     *("losses", "findings", "null", "handover", "bands", "check-time", "agreement", "speed", "diffusive"),
     *("convert", "scale", "size", "year", "start", "workers", "release", "compare-time", "fit-time"),
+    "evidence",
 )
 
 
@@ -62,6 +64,7 @@ def main(
         "null": lambda: findings.null_test(engines.runnable(paths)),
         "handover": lambda: handover.constant_coefficients(engines.runnable(paths), method),
         "bands": lambda: bands.honesty(engines.runnable(paths)),
+        "evidence": lambda: evidence.head_loss_by_basis(engines.runnable(paths)),
         "check-time": lambda: bands.cost(engines.runnable(paths)),
         "agreement": lambda: full_equations.agreement(engines.runnable(paths)),
         "speed": lambda: full_equations.whole_command(engines.runnable(paths), repeats),

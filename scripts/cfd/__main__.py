@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from cfd import free_surface, rigid_lid
+from cfd import fitting, free_surface, rigid_lid
 from cfd import plan as plans
 from cfd.foam import FoamError
 from cfd.manhole import BENCHES, SHAPES, Inflow, Manhole, Numerics, Reading
@@ -80,6 +80,15 @@ def plan(workers: int, proof_only: bool) -> None:
         pool.shutdown(cancel_futures=True)
     if failed:
         raise click.ClickException(f"{failed} manholes failed")
+
+
+@main.command()
+def fit() -> None:
+    """Fit the rule's constants to the table, and write them into the package."""
+    constants = fitting.fit()
+    fitting.write(constants)
+    click.echo("\n".join(f"{name} = {value}" for name, value in constants.items()))
+    click.echo("Now run scripts/validate, for the errors that follow.")
 
 
 def _computed(case: Case, keep: Path | None = None) -> Reading:

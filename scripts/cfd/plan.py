@@ -1,4 +1,4 @@
-"""Which manholes are computed. `scripts/benchmark --part evidence` counts what real models hold."""
+"""Which manholes are computed: a spread over what real models hold."""
 
 import math
 from collections.abc import Iterator, Sequence

@@ -58,7 +58,9 @@ class Kind(StrEnum):
     """No pipe brings water, or it is a tank."""
     PART_FULL = "part-full"
     OTHER = "other layout"
-    """Dividing flow, oblique laterals, and very unequal pipes. This and part-full serve only for errors."""
+    """Oblique laterals, and unequal pipes. This, part-full and the next serve only for errors."""
+    UNSTUDIED = "beyond the study"
+    """Dividing flow, pipes that are not circular, and very unequal ones."""
 
 
 class Method(Choice):

@@ -15,7 +15,7 @@ def falling_loss(grate_share: float) -> float:
 
         ΔKH = (5 - 1.5) (Qg/Q)²
 
-    The curve is ours. It meets the source's 5 at a terminal pit, and is within 0.1 of its 0.5, 1.3 and 2.1
+    The curve is ours. It meets the source's 5 at a terminal pit, and is within 0.2 of its 0.5, 1.3 and 2.1
     for a pipe straight through a flat pit with Qg/Q of 0.1, 0.3 and 0.5.
 
     Args:

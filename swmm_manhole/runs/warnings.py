@@ -82,6 +82,7 @@ def _unused_kinds(study: Study) -> list[str]:
     known = {None, *Kind, *(manhole.given_kind for manhole in study.inventory.manholes)} - {
         Kind.PART_FULL,
         Kind.OTHER,
+        Kind.UNSTUDIED,
     }
     if table and (unused := dict.fromkeys(str(kind) for _, kind in table.grids if kind not in known)):
         return [

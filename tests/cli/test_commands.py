@@ -39,7 +39,7 @@ def test_help_imports_nothing_heavy():
 def test_demo_says_what_changed_and_can_be_run_again():
     result = command("demo")
     assert result.exit_code == 0
-    assert "Losses at 35 manholes raise peak levels by up to 0.14 m (node 23)" in result.stdout
+    assert "Losses at 35 manholes raise peak levels by up to 0.16 m (node 23)" in result.stdout
     assert "and of our solver differ by" in result.stdout
     assert command("demo").stderr.count("Wrote swmm-manhole-demo-2.") == 1
 

@@ -154,7 +154,9 @@ def test_the_pulse_is_near_swmms_with_inertia(tmp_path):
 
 
 def test_the_engines_agree_on_the_surcharged_case(tmp_path):
-    comparison = swmm_manhole.demo(tmp_path / "demo")
+    """At the model's own step, SWMM's peaks lie up to 6 cm above those at a short one."""
+    model = swmm_manhole.example_model("oresund_surcharged")
+    comparison = swmm_manhole.compare(model, tmp_path / "demo", diameter=1.0, routing_step=0.25)
     table = comparison.table
     assert table["engine_difference"].abs().max() < 0.04
     assert table["change_dynamic"].max() > 0.1

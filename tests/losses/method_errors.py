@@ -1,6 +1,10 @@
 """Each method's error by kind of manhole, from the kernel. `scripts/validate` writes it to `errors.csv`."""
 
+import math
 from itertools import product
+
+import numpy as np
+from cfd import scoring
 
 from swmm_manhole.losses.choices import Benching, Kind, Method
 from swmm_manhole.tables.coefficients import read_coefficients
@@ -13,17 +17,11 @@ FLOW, DEEP = 1.5, 4.0
 OUT = Pipe(-FLOW, 0)
 GRID = read_coefficients(EXAMPLE_TABLE).grids[None, None]
 UNMEASURED = {
-    Kind.BEND: [([Pipe(FLOW, 180 - turn)], {}) for turn in (15, 30, 45, 60)],
-    Kind.DROP: [([Pipe(FLOW, 180 - turn, invert=drop)], {}) for turn, drop in product((0, 90), (0.75, 1.5))],
-    Kind.SURFACE_INFLOW: [
-        ([Pipe(FLOW * (1 - share), 180)], {"surface": FLOW * share}) for share in (0.15, 0.3, 0.5)
-    ],
-    Kind.TERMINAL: [([], {"surface": FLOW})],
-    Kind.OTHER: [
-        ([Pipe(FLOW, 180, 1.5)], {}),
-        ([Pipe(FLOW, 45)], {}),
+    Kind.UNSTUDIED: [
+        ([Pipe(FLOW, 180, 1.7)], {}),
+        ([Pipe(FLOW, 90, 1.7)], {}),
         ([Pipe(FLOW, 180)], {"spill": 0.3 * FLOW}),
-        ([Pipe(0.5 * FLOW, 135), Pipe(0.5 * FLOW, 180)], {}),
+        ([Pipe(FLOW, 120)], {"spill": 0.3 * FLOW}),
     ],
     Kind.PART_FULL: [
         ([Pipe(0.6, 180 - turn)], {"level": level}) for turn, level in product((0, 45, 90), (0.65, 0.85))
@@ -65,12 +63,28 @@ def against_the_others(method, kind):
     )
 
 
+def against_the_cfd(method, kind):
+    """On the manholes that were set aside, with the CFD's own error against the laboratories.
+
+    A node's own inflow stands for a jet from above, or for a pipe that may come from any side.
+    """
+    cases = list(scoring.cases("set aside").items())
+    if kind in (Kind.TERMINAL, Kind.SURFACE_INFLOW):
+        cases += [scoring.without_last_pipe(*case) for case in cases if len(case[0].inflows) in (1, 2)]
+    errors = [scoring.errors(m, r, method, grid=GRID) for m, r in cases if scoring.kind_of(m) is kind]
+    own = np.concatenate(list(scoring.laboratory_errors().values()))
+    return math.hypot(root_mean_square(np.concatenate(errors)), root_mean_square(own))
+
+
 def error_rows():
-    """Where two laboratories measured, the worse agreement counts."""
-    yield "method", "kind", "error", "measured"
+    """Where two laboratories measured, the worse agreement counts. No evidence is no better than some."""
+    yield "method", "kind", "error", "basis"
     for method, kind in product(METHODS, Kind):
-        if kind in UNMEASURED:
-            yield method.word, str(kind), f"{against_the_others(method, kind):.2f}", "no"
-        else:
+        if kind in (Kind.STRAIGHT, Kind.LATERAL):
             error = max(against_measurements(method, kind, rigs) for rigs in (lindvall_rigs, missouri_rigs))
-            yield method.word, str(kind), f"{error:.2f}", "yes"
+            yield method.word, str(kind), f"{error:.2f}", "measured"
+        elif kind in UNMEASURED:
+            least = against_the_cfd(method, Kind.OTHER) if kind is Kind.UNSTUDIED else 0.0
+            yield method.word, str(kind), f"{max(against_the_others(method, kind), least):.2f}", "assumed"
+        else:
+            yield method.word, str(kind), f"{against_the_cfd(method, kind):.2f}", "computed"

@@ -8,6 +8,7 @@ from swmm_manhole.compiled import Floats
 from swmm_manhole.engines.study import Study
 from swmm_manhole.english import counted
 from swmm_manhole.losses.basics import GRAVITY
+from swmm_manhole.network.manholes.coefficients import surface_rise
 from swmm_manhole.network.model import Network
 from swmm_manhole.network.sections.cross_section import LEVELS
 from swmm_manhole.option_values import DEPENDS, FAIL, PASS
@@ -31,17 +32,19 @@ def level_table(study: Study, ensemble: Ensemble, freeboard: float) -> tuple[pd.
     physical = np.minimum(geometry[0], both[0]), np.maximum(geometry[1], both[1])
     low = np.maximum(peak + physical[0] + numerical[0], np.minimum(nodes["invert"] * unit, peak))
     high = np.minimum(peak + physical[1] + numerical[1], np.maximum(_ceilings(network), peak + numerical[1]))
-    limit = np.minimum(rim - freeboard, _ceilings(network)) - _AT_THE_LIMIT
+    rise = np.minimum(_surface_rises(study, ensemble.best), np.maximum(_ceilings(network) - peak, 0.0))
+    limit = np.minimum(rim - freeboard, _ceilings(network)) - rise - _AT_THE_LIMIT
     lengths = {
         "peak_head": peak,
         "low": low,
         "high": high,
         "geometry_range": geometry[1] - geometry[0],
-        "freeboard": rim - peak,
+        "freeboard": rim - peak - rise,
         "energy_level": peak + _velocity_heads(network, ensemble.best),
         "method_range": physical[1] - physical[0] - (geometry[1] - geometry[0]),
         "numerical_range": numerical[1] - numerical[0],
         "peak_head_swmm": in_swmm,
+        "surface_rise": rise,
     }
     table = nodes[["node"]].assign(**{name: values / unit for name, values in lengths.items()})
     table.insert(6, "status", np.select([low >= limit, high >= limit], [FAIL, DEPENDS], PASS))
@@ -73,6 +76,15 @@ def _ceilings(network: Network) -> Floats:
             for node in network.nodes
         ]
     )
+
+
+def _surface_rises(study: Study, outcome: Outcome) -> Floats:
+    """Where an inflow meets the wall, the water stands above the node's head, the pipes' pressure line."""
+    peaks, rises = outcome.peaks, np.zeros(len(study.network.nodes))
+    for manhole in study.inventory.active:
+        inflows = [peaks.end_flows[pipe.end] * (2 * pipe.end.side - 1) for pipe in manhole.pipes]
+        rises[manhole.node] = surface_rise(manhole, peaks.heads.peak[manhole.node], inflows)
+    return rises
 
 
 def _velocity_heads(network: Network, outcome: Outcome) -> Floats:

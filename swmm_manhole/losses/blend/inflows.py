@@ -4,14 +4,12 @@ import math
 
 from swmm_manhole.compiled import Record, Records, inlined, subroutine
 from swmm_manhole.losses.basics import ramp
-from swmm_manhole.losses.blend import pressures
+from swmm_manhole.losses.blend import jets, pressures
 from swmm_manhole.losses.kernel.pipe_ends import (
     TANK,
     TRICKLE,
     Water,
-    alignment,
     shared_pressure,
-    sideways,
     submergence,
 )
 
@@ -22,45 +20,57 @@ def set_pressures(
 ) -> float:
     """Set each inflow's `pressure` as one outflow pipe sees it, and return KH of the manhole's level."""
     outlet_share = -outlet.inflow / water.outflow
-    mixture, opposition = mix(pipes, outlet, outlet_share)
+    mixture, opposition, stray = mix(manhole, pipes, outlet, outlet_share)
+    added = jets.added_pressure(manhole, stray, water.supply)
+    eased = chamber.calm_shift * pressures.disturbance(mixture)
     for i in range(len(pipes)):
         pipe = pipes[i]
         if pipe.share > 0.0:
             pressure = inflow_pressure(chamber, mixture, pipe, outlet, outlet_share)
             if opposition > 0.0:
                 pressure += opposition * (pressures.opposed_coefficient(chamber, mixture) - pressure)
+            pressure += added - eased
             pipe.pressure = pressure if manhole.pressure_recovery else max(pressure, 0.0)
 
-    shared = shared_pressure(pipes, chamber.entrance, TANK)
+    shared = shared_pressure(pipes, chamber.entrance, TANK + added)
     if not manhole.pressure_recovery:
         return max(shared, 0.0)
-    gauge = _idle_in_line(pipes, outlet, water.level, water.outflow)
+    gauge = _idle_in_line(manhole, pipes, outlet, water.level, water.outflow)
     if gauge > 0.0:
-        shared += gauge * (pressures.in_line_coefficient(chamber, mixture) - chamber.entrance - shared)
+        shared += gauge * (
+            pressures.in_line_coefficient(chamber, mixture) + added - eased - chamber.entrance - shared
+        )
     return shared
 
 
 @inlined
-def mix(pipes: Records, outlet: Record, outlet_share: float) -> tuple[pressures.Mixture, float]:
-    """Sum the inflows into Lindvall's terms, and say how far his case of opposed laterals applies."""
+def mix(
+    manhole: Record, pipes: Records, outlet: Record, outlet_share: float
+) -> tuple[pressures.Mixture, float, jets.Stray]:
+    """Set each inflow's `reaching`, and sum them into Lindvall's terms and into what strays.
+
+    Between those comes how far his case of opposed laterals applies.
+    """
     in_line, momentum, narrowness, left, right = 0.0, 0.0, 0.0, 0.0, 0.0
+    stray = jets.Stray(0.0, 0.0, 0.0, 0.0)
     for i in range(len(pipes)):
         pipe = pipes[i]
         if pipe.share > 0.0:
-            aligned = alignment(pipe, outlet)
-            in_line += aligned * pipe.share
-            momentum += aligned * momentum_of(pipe, outlet, outlet_share)
+            jet, own = jets.jet_of(manhole, pipe, outlet), jets.momentum_of(pipe, outlet, outlet_share)
+            pipe.reaching, stray = jet.reaching, jets.with_jet(stray, manhole.benching, jet, own)
+            in_line += jet.reaching * pipe.share
+            momentum += jet.reaching * own
             if pipe.area < outlet.area:
-                narrowness += (1.0 - aligned) * pipe.share * (1.0 - math.sqrt(pipe.area / outlet.area))
-            side = pipe.share * sideways(pipe, outlet)
+                narrowness += (1.0 - jet.reaching) * pipe.share * (1.0 - math.sqrt(pipe.area / outlet.area))
+            side = pipe.share * jet.sine
             left += max(side, 0.0)
             right += max(-side, 0.0)
     joining = max(1.0 - in_line, 1e-9)
     mixture = pressures.Mixture(in_line, momentum, 1.0 - narrowness / joining)
     if min(left, right) == 0.0:
-        return mixture, 0.0
+        return mixture, 0.0, stray
     within_range = ramp(4.0 * in_line - 1.0) * pressures.disturbance(mixture)
-    return mixture, within_range * min(2.0 * min(left, right) / joining, 1.0)
+    return mixture, within_range * min(2.0 * min(left, right) / joining, 1.0), stray
 
 
 @inlined
@@ -68,8 +78,8 @@ def inflow_pressure(
     chamber: pressures.Chamber, mixture: pressures.Mixture, pipe: Record, outlet: Record, outlet_share: float
 ) -> float:
     """KH of one inflow: between what it would be in line, and what it would be as a lateral."""
-    aligned = alignment(pipe, outlet)
-    own_momentum = momentum_of(pipe, outlet, outlet_share)
+    aligned = pipe.reaching
+    own_momentum = jets.momentum_of(pipe, outlet, outlet_share)
     others_share = mixture.in_line_share - aligned * pipe.share
     others_momentum = mixture.momentum - aligned * own_momentum
     pressure = 0.0
@@ -85,7 +95,7 @@ def inflow_pressure(
 
 
 @inlined
-def _idle_in_line(pipes: Records, outlet: Record, level: float, outflow: float) -> float:
+def _idle_in_line(manhole: Record, pipes: Records, outlet: Record, level: float, outflow: float) -> float:
     """1 where an in-line pipe stands still, and so reads the manhole's own level, beside a flowing lateral.
 
     That level is above the lateral's pressure level, which only a negative coefficient can express.
@@ -95,11 +105,5 @@ def _idle_in_line(pipes: Records, outlet: Record, level: float, outflow: float) 
         pipe = pipes[i]
         piped += pipe.share
         still = 1.0 - ramp(abs(pipe.inflow) / (outflow * TRICKLE))
-        idle = max(idle, still * alignment(pipe, outlet) * submergence(pipe, level))
+        idle = max(idle, still * jets.jet_of(manhole, pipe, outlet).reaching * submergence(pipe, level))
     return idle * ramp(piped / TRICKLE)
-
-
-@inlined
-def momentum_of(pipe: Record, outlet: Record, outlet_share: float) -> float:
-    """The momentum that an inflow would bring an outflow if it were in line, over that outflow's own."""
-    return pipe.share * pipe.share * outlet.area / (pipe.area * outlet_share)

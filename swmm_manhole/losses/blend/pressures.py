@@ -22,6 +22,8 @@ class Chamber(NamedTuple):
     """The straight-through energy coefficient at the present depth."""
     floor_shift: float
     """What to add to Lindvall's junction formulas to give them another method's straight-through part."""
+    calm_shift: float
+    """The part of that which is gone once flow joins from the side."""
     entrance: float
     """The part of the loss that the method puts on the inflow pipes' ends."""
 
@@ -41,9 +43,16 @@ class Mixture(NamedTuple):
 def jet_chamber(benching: Benching, size_ratio: float, offset_ratio: float, entrance: float) -> Chamber:
     """With Pedersen and Mark's straight-through loss, evaluated within its range."""
     junction_size = clamp(size_ratio, *lindvall.JUNCTION_SIZE_RANGE)
-    straight = pedersen_mark.straight_through(benching, clamp(size_ratio, *pedersen_mark.SIZE_RANGE))
+    size = clamp(size_ratio, *pedersen_mark.SIZE_RANGE)
+    straight = pedersen_mark.straight_through(benching, size)
     shift = straight - lindvall.deep_straight_through(benching, junction_size)
-    return Chamber(benching, junction_size, lindvall.off_centre(straight, offset_ratio), shift, entrance)
+    # In a junction, CFD finds a sump no worse than a flat floor, apart from its swirl.
+    calm_shift = (
+        straight - pedersen_mark.straight_through(Benching.FLAT, size) if benching == Benching.SUMP else 0.0
+    )
+    return Chamber(
+        benching, junction_size, lindvall.off_centre(straight, offset_ratio), shift, calm_shift, entrance
+    )
 
 
 @inlined

@@ -4,8 +4,20 @@ import math
 
 from swmm_manhole.compiled import Record, Records, subroutine
 from swmm_manhole.losses import lindvall
+from swmm_manhole.losses.blend.jets import overhang_of
 from swmm_manhole.losses.kernel.pipe_ends import angle
-from swmm_manhole.losses.kernel.ranges import NOTABLE_SHARE, ROUNDING, STRAIGHT, Inflow, Layout, within
+from swmm_manhole.losses.kernel.ranges import (
+    LEAST_OVERHANG,
+    NOTABLE_SHARE,
+    ROUNDING,
+    STRAIGHT,
+    Inflow,
+    Layout,
+    within,
+)
+
+_STUDIED_PIPES = (0.45, 1.4)
+"""An inflow's diameter over the outflow's."""
 
 
 @subroutine
@@ -17,7 +29,8 @@ def measured_laterals(pipes: Records, outlet: Record, outflow: float) -> int:
         if pipe.inflow > notable:
             turn, ratio = 180.0 - angle(pipe, outlet), math.sqrt(pipe.area / outlet.area)
             square = abs(turn - 90.0) <= STRAIGHT
-            if not (square or turn <= STRAIGHT) or pipe.invert > outlet.invert + 0.5 * outlet.height:
+            overhang = overhang_of(pipe.invert - outlet.invert, pipe.height, outlet.height)
+            if not (square or turn <= STRAIGHT) or overhang > LEAST_OVERHANG:
                 return -1
             if not within(ratio, lindvall.LATERAL_RANGE if square else lindvall.IN_LINE_RANGE):
                 return -1
@@ -27,6 +40,12 @@ def measured_laterals(pipes: Records, outlet: Record, outflow: float) -> int:
 
 def laterals_of(layout: Layout) -> list[Inflow]:
     return [pipe for pipe in layout.inflows if pipe.deflection > 45.0]
+
+
+def was_computed(layout: Layout) -> bool:
+    """Whether it lies within the CFD study, or near enough."""
+    sizes_fit = all(_STUDIED_PIPES[0] <= pipe.width_ratio <= _STUDIED_PIPES[1] for pipe in layout.inflows)
+    return layout.circular and layout.outflows == 1 and len(layout.inflows) <= 3 and sizes_fit
 
 
 def layout_flags(layout: Layout, size_range: tuple[float, float]) -> list[str]:

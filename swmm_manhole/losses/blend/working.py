@@ -1,9 +1,8 @@
 """The steps of the blend, in deep water."""
 
-from swmm_manhole.losses import lindvall, pedersen_mark
+from swmm_manhole.losses import lindvall, pedersen_mark, vicroads
 from swmm_manhole.losses.basics import clamp, is_full
-from swmm_manhole.losses.blend import inflows, pressures
-from swmm_manhole.losses.kernel.pipe_ends import alignment
+from swmm_manhole.losses.blend import fitted, inflows, jets, pressures
 from swmm_manhole.losses.kernel.working import Case, Sheet
 from swmm_manhole.losses.kernel.working import figure as f
 
@@ -26,18 +25,21 @@ def show_pressures(sheet: Sheet, case: Case, chamber: pressures.Chamber) -> None
     outlet, share = case.outlet, case.outlet_share
     if case.offset_ratio:
         sheet.note(f"An eccentricity of {f(case.offset_ratio)} D raises K0 to {f(chamber.straight)}.")
-    mixture, opposition = inflows.mix(case.pipes, outlet, share)
+    mixture, opposition, stray = inflows.mix(case.manhole, case.pipes, outlet, share)
     for name, pipe in case.inflows:
-        momentum = inflows.momentum_of(pipe, outlet, share)
+        momentum = jets.momentum_of(pipe, outlet, share)
         sheet.step(
             f"momentum of {name}, M",
             "(Qi/Q)² A/Ai",
             f"{f(pipe['share'])}^2 × {f(outlet['area'] / pipe['area'] / share)}",
             momentum,
         )
+    added = _show_added(sheet, case, stray)
+    if eased := chamber.calm_shift * pressures.disturbance(mixture):
+        sheet.step("taken off, as a sump is no worse than a flat floor where flows join", "", "", eased)
     for name, pipe in case.inflows:
-        weight, momentum = alignment(pipe, outlet), inflows.momentum_of(pipe, outlet, share)
-        sheet.note(f"{name} is in line by the weight w {f(weight)}: 1 - sin(turn), or less if it enters high")
+        weight, momentum = pipe["reaching"], jets.momentum_of(pipe, outlet, share)
+        _show_jet(sheet, case, name, jets.jet_of(case.manhole, pipe, outlet))
         others = pressures.Mixture(
             mixture.in_line_share - weight * pipe["share"],
             mixture.momentum - weight * momentum,
@@ -65,9 +67,49 @@ def show_pressures(sheet: Sheet, case: Case, chamber: pressures.Chamber) -> None
                 "opposed laterals (equation 11), KHO", "2 X C", arithmetic + _shift(chamber), opposed, 2
             )
             arithmetic = f"{f(pressure)} + {f(opposition)} × ({f(opposed)} - {f(pressure)})"
+            pressure += opposition * (opposed - pressure)
+            sheet.step("KH, as far as they oppose", "", arithmetic, pressure, 2)
+        if added or eased:
             sheet.step(
-                "KH, as far as they oppose", "", arithmetic, pressure + opposition * (opposed - pressure), 2
+                "KH in all", "", f"{f(pressure)} + {f(added)} - {f(eased)}", pressure + added - eased, 2
             )
+
+
+def _show_jet(sheet: Sheet, case: Case, name: str, jet: jets.Jet) -> None:
+    sheet.note(
+        f"{name} lies {f(jet.overhang)} of its height beside the outflow's (o), "
+        f"and {f(jet.unguided)} above the benching (u)."
+    )
+    step, miss = fitted.STEP_MISS, fitted.SIDEWAYS_MISS
+    sheet.step(
+        "the share of its momentum that drives the outflow, w",
+        f"cos θ (1 - {step} o) / (1 + ({miss} u² m sin θ)²)",
+        f"max(0, {f(jet.cosine)}) × max(0, 1 - {step} × {f(jet.overhang)}) / "
+        f"(1 + ({miss} × {f(jet.unguided)}^2 × {f(case.size_ratio)} × {f(abs(jet.sine))})^2)",
+        jet.reaching,
+        2,
+    )
+
+
+def _show_added(sheet: Sheet, case: Case, stray: jets.Stray) -> float:
+    """The terms that rest on CFD, and the grate's."""
+    grate = min(case.manhole["falling"] / case.water.supply, 1.0)
+    terms = {
+        "momentum against the outflow": (fitted.AGAINST, stray.against, 1),
+        "momentum above the benching": (fitted.OVER_THE_BENCH, stray.over_the_bench, 1),
+        "momentum that makes the water swirl": (fitted.SWIRL, abs(stray.swirling), 2),
+        "sideways momentum in a rectangular chamber": (
+            fitted.SQUARE,
+            case.manhole["square"] * abs(stray.sideways),
+            1,
+        ),
+        "the share that falls through a grate (design values)": (vicroads.falling_loss(1.0), grate, 2),
+    }
+    for cause, (constant, amount, power) in terms.items():
+        if round(amount, 4):
+            arithmetic = f"{constant} × {f(amount)}" + ("^2" if power == 2 else "")
+            sheet.step(f"added to every KH for {cause}", "", arithmetic, constant * amount**power)
+    return round(jets.added_pressure(case.manhole, stray, case.water.supply), 9)
 
 
 def _show_in_line(sheet: Sheet, chamber: pressures.Chamber, mixture: pressures.Mixture) -> float:

@@ -49,18 +49,6 @@ def angle(pipe: Record, outlet: Record) -> float:
 
 
 @inlined
-def alignment(pipe: Record, outlet: Record) -> float:
-    """How far an inflow counts as in line with the outflow: 1 - sin(deflection), and 0 from 90°.
-
-    A jet that enters well above or below the outflow hits the wall, whatever its direction on the map.
-    """
-    if pipe.east * outlet.east + pipe.north * outlet.north >= 0.0:
-        return 0.0
-    overlap = min(pipe.invert + pipe.height, outlet.invert + outlet.height) - max(pipe.invert, outlet.invert)
-    return max(1.0 - abs(sideways(pipe, outlet)), 0.0) * ramp(2.0 * overlap / min(pipe.height, outlet.height))
-
-
-@inlined
 def sideways(pipe: Record, outlet: Record) -> float:
     """The sine of the deflection, signed by the side that the inflow comes from."""
     return pipe.east * outlet.north - pipe.north * outlet.east

@@ -10,6 +10,8 @@ from swmm_manhole.losses.choices import Benching
 NOTABLE_SHARE = 0.05
 STRAIGHT = 10.0
 """The deflection in degrees, from straight or from square, within which a pipe counts as either."""
+LEAST_OVERHANG = 0.05
+"""Of a pipe's height. An inflow that lies further above or below the outflow is no measured case."""
 ROUNDING = 0.005
 
 

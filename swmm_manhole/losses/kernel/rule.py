@@ -30,14 +30,15 @@ from 0 to 1 as it grows too wide for a jet to cross, and `grid` is where its par
 inflow that comes through a grate at present.
 """
 PIPE = record_type(
-    floats="invert height area diameter east north capacity inflow applied coefficient share pressure"
+    floats="invert height area diameter east north capacity inflow applied coefficient share "
+    "reaching pressure"
 )
 """A pipe's end at a manhole, in SI units.
 
 The caller gives `invert`, `height`, `area` (all barrels), `diameter` (of a circle with one barrel's area),
 the unit vector `east`, `north` along the pipe away from the manhole, `capacity` (its full flow that way at
 its own slope), `inflow` (negative for an outflow), and the coefficient that the engine has `applied` so far.
-The kernel writes `coefficient`, on that pipe's own velocity head. `share` and `pressure` are its scratch.
+The kernel writes `coefficient`, on that pipe's own velocity head. The last three are its scratch.
 """
 
 _STILL_WATER = 0.02

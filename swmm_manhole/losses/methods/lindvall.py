@@ -27,7 +27,9 @@ def describe_chamber(manhole: Record, outlet: Record, level: float) -> pressures
         manhole.benching, clamp(size, *lindvall.STRAIGHT_SIZE_RANGE), max(depth_ratio(outlet, level), 1.0)
     )
     junction_size = clamp(size, *lindvall.JUNCTION_SIZE_RANGE)
-    return pressures.Chamber(manhole.benching, junction_size, lindvall.off_centre(straight, offset), 0.0, 0.0)
+    return pressures.Chamber(
+        manhole.benching, junction_size, lindvall.off_centre(straight, offset), 0.0, 0.0, 0.0
+    )
 
 
 @spliced

@@ -1,13 +1,23 @@
 """The published case that a manhole is taken for, and where it lies outside the published range."""
 
 import math
+from collections.abc import Sequence
 
-from swmm_manhole.losses import christodoulou
+from swmm_manhole.compiled import interpreted
+from swmm_manhole.losses import christodoulou, vicroads
 from swmm_manhole.losses.basics import GRAVITY
-from swmm_manhole.losses.blend.ranges import layout_flags
-from swmm_manhole.losses.choices import Kind, Method
+from swmm_manhole.losses.blend.jets import overhang_of
+from swmm_manhole.losses.blend.ranges import layout_flags, was_computed
+from swmm_manhole.losses.choices import Benching, Kind, Method
 from swmm_manhole.losses.kernel.errors import Basis, Error, method_error
-from swmm_manhole.losses.kernel.ranges import NOTABLE_SHARE, ROUNDING, STRAIGHT, Inflow, Layout
+from swmm_manhole.losses.kernel.ranges import (
+    LEAST_OVERHANG,
+    NOTABLE_SHARE,
+    ROUNDING,
+    STRAIGHT,
+    Inflow,
+    Layout,
+)
 from swmm_manhole.losses.kernel.registry import METHODS
 from swmm_manhole.network.manholes.geometry import Manhole, Pipe
 from swmm_manhole.network.model import Network
@@ -41,30 +51,51 @@ def range_flags(manhole: Manhole) -> list[str]:
     """Each way in which the manhole differs from what its method's source measured."""
     if not manhole.outflows or manhole.method not in METHODS or manhole.tank == 1.0:
         return []
-    return METHODS[manhole.method].range_flags(_layout(manhole))
+    return METHODS[manhole.method].range_flags(_layout(manhole, manhole.inflows))
 
 
 def error_at(manhole: Manhole) -> Error:
-    """A square bend is a measured case: a lateral that brings all the flow."""
-    kind = manhole.kind
-    if kind in (Kind.STRAIGHT, Kind.LATERAL, Kind.BEND):
-        layout = _layout(manhole)
-        oblique = any(STRAIGHT < pipe.deflection < 90.0 - STRAIGHT for pipe in layout.inflows)
-        if layout_flags(layout, (0.0, math.inf)) or (oblique and kind is not Kind.BEND):
-            kind = Kind.OTHER
-        elif kind is Kind.BEND and not oblique:
-            kind = Kind.LATERAL
-    error = method_error(manhole.method, kind)
+    """With half of what a grate adds, since that rests on design values."""
+    error = method_error(manhole.method, _evidence_for(manhole))
+    with interpreted():
+        falling = vicroads.falling_loss(manhole.lateral_share * manhole.grate)
+    if manhole.method.is_extended and falling > NOTABLE_SHARE:
+        return Error(round(math.hypot(error.size, 0.5 * falling), 2), Basis.ASSUMED)
     # The figures of a table are the bundled example's.
     return error._replace(basis=Basis.ASSUMED) if manhole.method is Method.TABLE else error
 
 
-def _layout(manhole: Manhole) -> Layout:
+def _evidence_for(manhole: Manhole) -> Kind:
+    """The kind whose error applies. A square bend is a measured case: a lateral that brings all the flow."""
+    kind = manhole.kind
+    if not manhole.outflows or manhole.tank == 1.0:
+        return Kind.TERMINAL
+    notable = [pipe for pipe in manhole.inflows if pipe.share > NOTABLE_SHARE]
+    layout = _layout(manhole, notable)
+    if not was_computed(layout):
+        return Kind.UNSTUDIED
+    if kind not in (Kind.STRAIGHT, Kind.LATERAL, Kind.BEND):
+        return kind
+    outflow = manhole.outflows[0]
+    with interpreted():
+        overhangs = [
+            overhang_of(p.invert - outflow.invert, p.section.height, outflow.section.height) for p in notable
+        ]
+    if max(overhangs) > LEAST_OVERHANG:
+        return Kind.OTHER if kind is Kind.LATERAL else Kind.DROP
+    oblique = any(STRAIGHT < pipe.deflection < 90.0 - STRAIGHT for pipe in layout.inflows)
+    other_chamber = manhole.square or (manhole.benching is Benching.SUMP and kind is not Kind.STRAIGHT)
+    if oblique or other_chamber or layout_flags(layout, (0.0, math.inf)):
+        return Kind.BEND if kind is Kind.BEND else Kind.OTHER
+    return Kind.LATERAL if kind is Kind.BEND else kind
+
+
+def _layout(manhole: Manhole, inflows: Sequence[Pipe]) -> Layout:
     outflow = manhole.outflows[0]
     return Layout(
         manhole.benching,
         manhole.diameter / outflow.section.equivalent_diameter,
-        [Inflow(_width_ratio(pipe, outflow), pipe.deflection(outflow)) for pipe in manhole.inflows],
+        [Inflow(_width_ratio(pipe, outflow), pipe.deflection(outflow)) for pipe in inflows],
         len(manhole.outflows) + (manhole.spilled_share > NOTABLE_SHARE),
         all(pipe.section.shape == "CIRCULAR" for pipe in manhole.pipes),
         manhole.grid,

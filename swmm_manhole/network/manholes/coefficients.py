@@ -5,9 +5,12 @@ from itertools import accumulate
 
 import numpy as np
 
-from swmm_manhole.compiled import Floats, Records, records
+from swmm_manhole.compiled import Floats, Records, interpreted, records
 from swmm_manhole.errors import InputError
+from swmm_manhole.losses.basics import GRAVITY, depth_fade
+from swmm_manhole.losses.blend import jets
 from swmm_manhole.losses.kernel import rule
+from swmm_manhole.losses.kernel.pipe_ends import submergence
 from swmm_manhole.losses.pipe_friction import equivalent_roughness
 from swmm_manhole.network.manholes.geometry import Manhole
 from swmm_manhole.network.manholes.settings import Existing
@@ -82,6 +85,22 @@ def in_deep_water(manholes: Sequence[Manhole]) -> Records:
         rule.manhole_coefficients(chamber, own, level, flow * others[0], flow * others[1], grids)
         first += len(manhole.pipes)
     return pipes
+
+
+def surface_rise(manhole: Manhole, level: float, inflows: Sequence[float]) -> float:
+    """How far in m the water stands above the node's level, at these flows in its pipes."""
+    main = int(np.argmin(inflows))
+    outflow = manhole.pipes[main]
+    depth = (level - outflow.invert) / outflow.section.height
+    if not manhole.method.is_extended or inflows[main] >= 0.0 or depth <= manhole.onset:
+        return 0.0
+    with interpreted():
+        (chamber,), pipes, _ = kernel_records([manhole], pressure_recovery=False)
+        supply = max(sum(max(flow, 0.0) for flow in inflows), -inflows[main])
+        pipes["inflow"] = inflows
+        pipes["share"] = [max(pipe.inflow, 0.0) / supply * submergence(pipe, level) for pipe in pipes]
+        rise = manhole.loss_scale * depth_fade(depth) * jets.surface_rise(chamber, pipes, pipes[main])
+    return rise * (inflows[main] / outflow.area) ** 2 / (2.0 * GRAVITY)
 
 
 def with_coefficients(network: Network, coefficients: dict[LinkEnd, float], existing: Existing) -> Network:

@@ -21,7 +21,7 @@ def worst_first(levels: pd.DataFrame) -> pd.DataFrame:
     keys = pd.DataFrame(
         {
             "status": judged["status"].map(STATUSES.index),
-            "margin": (judged["rim"] - judged["high"]).round(3),
+            "margin": (judged["rim"] - judged["high"] - judged["surface_rise"]).round(3),
             "volume": -judged["flood_volume"],
         }
     )
@@ -42,8 +42,11 @@ def verdict(levels: pd.DataFrame, survey: pd.DataFrame, summary: Mapping[str, An
         first = f"It depends on what is unknown: at {_listed(open_)}, part of the band {limit}{among}."
     else:
         first = f"The network passes {counted(len(storms), 'storm')}: no band {limit}."
-        for node, rim, high in nodes[["node", "rim", "high"]].head(1).itertuples(index=False):
-            first += f" Node {node} comes closest, and stays at least {rim - high:.2f} {unit} below its rim."
+        for node, rim, high, rise in (
+            nodes[["node", "rim", "high", "surface_rise"]].head(1).itertuples(index=False)
+        ):
+            left = rim - high - rise
+            first += f" Node {node} comes closest, and stays at least {left:.2f} {unit} below its rim."
     return [first, *filter(None, [" ".join([*_widths(levels, unit), *_advice(survey)])])]
 
 
@@ -63,7 +66,7 @@ def storm_table(summary: Mapping[str, Any]) -> pd.DataFrame:
 def level_table(levels: pd.DataFrame, unit: str) -> pd.DataFrame:
     lengths = {
         **{"rim": "Rim", "peak_head": "Peak level", "low": "Low", "high": "High"},
-        **{"freeboard": "Freeboard", "energy_level": "Energy level"},
+        **{"surface_rise": "Surface above it", "freeboard": "Freeboard", "energy_level": "Energy level"},
     }
     names = {"node": "Node", "storm": "Storm", "status": "Status"} | {
         k: f"{v} ({unit})" for k, v in lengths.items()

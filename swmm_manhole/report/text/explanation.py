@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import compress
 
 from swmm_manhole.engines.study import Study
+from swmm_manhole.losses.basics import GRAVITY
 from swmm_manhole.losses.choices import Method
 from swmm_manhole.losses.kernel.pipe_ends import TANK, Water
 from swmm_manhole.losses.kernel.registry import METHODS
@@ -16,6 +17,7 @@ from swmm_manhole.network.manholes.coefficients import (
     deep_water_coefficients,
     in_deep_water,
     kernel_records,
+    surface_rise,
 )
 from swmm_manhole.network.manholes.geometry import Manhole, Pipe
 from swmm_manhole.network.manholes.settings import ManholeEntry
@@ -131,3 +133,8 @@ def _show_method(sheet: Sheet, manhole: Manhole, names: Sequence[str]) -> None:
     for name in compress(names, pipes["inflow"] < 0.0):
         sheet.heading(f"Working by {manhole.method.word} in deep water, on the velocity head v²/2g of {name}")
         METHODS[manhole.method].show_working(sheet, Case(record, pipes, names, name, water, plunging))
+    velocity = pipes["inflow"].min() / pipes["area"][pipes["inflow"].argmin()]
+    if rise := round(surface_rise(manhole, water.level, pipes["inflow"]) * 2.0 * GRAVITY / velocity**2, 2):
+        sheet.note(
+            f"The water stands {rise} velocity heads above the node's level. The freeboard allows for that."
+        )

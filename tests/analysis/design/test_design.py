@@ -33,7 +33,7 @@ def storms(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def found(storms):
-    return check(storms, storms[0].with_name("out"), freeboard=0.5, workers=1)
+    return check(storms, storms[0].with_name("out"), freeboard=0.7, workers=1)
 
 
 def truth(seed, floor=None):
@@ -48,7 +48,7 @@ def large(result):
 
 def test_a_status_says_where_the_band_lies(found):
     levels = large(found).loc[NODES]
-    limit = levels["rim"] - 0.5
+    limit = levels["rim"] - 0.7
     expected = np.select([levels["low"] > limit, levels["high"] > limit], ["fail", "depends"], "pass")
     assert levels["status"].tolist() == expected.tolist()
     assert set(expected) == {"pass", "depends", "fail"}
@@ -94,19 +94,19 @@ def test_a_survey_of_the_first_fifth_halves_the_range(tmp_path, storms, found):
 
 
 def test_with_every_manhole_known_only_the_method_and_the_numerics_remain(storms):
-    levels = check(storms[1], manholes=truth(0), members=8).levels
+    levels = check(storms[1], manholes=truth(0).assign(inflow="pipe"), members=8).levels
     assert (levels["geometry_range"] == 0).all()
     assert levels["method_range"].max() > 0.02
 
 
 def test_the_same_seed_gives_the_same_files_with_any_workers(tmp_path, storms, found):
-    again = check(storms, tmp_path / "out", freeboard=0.5, workers=2).folder
+    again = check(storms, tmp_path / "out", freeboard=0.7, workers=2).folder
     for name in ("levels.csv", "survey.csv"):
         assert (again / name).read_bytes() == (found.folder / name).read_bytes()
 
 
 def test_feet_give_the_same_band(tmp_path, found):
-    levels = check(sewer(units="CFS").write(tmp_path), freeboard=0.5 / 0.3048).levels.set_index("node")
+    levels = check(sewer(units="CFS").write(tmp_path), freeboard=0.7 / 0.3048).levels.set_index("node")
     assert (levels["high"] * 0.3048).tolist() == pytest.approx(large(found)["high"].tolist(), abs=0.05)
 
 

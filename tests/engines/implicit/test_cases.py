@@ -48,8 +48,8 @@ def test_a_least_slope_sets_the_normal_depth(engine):
 @EVERY
 def test_what_an_inlet_cannot_take_returns_to_the_street(engine):
     result = run("inlet_backflow/model", engine, "dynamic")
-    assert result.flows()[["G2", "P2"]].iloc[-1].tolist() == pytest.approx([0.072, 0.128], abs=0.001)
-    assert result.summary["flood_volume"] == pytest.approx(470, rel=0.02)
+    assert result.flows()[["G2", "P2"]].iloc[-1].tolist() == pytest.approx([0.095, 0.105], abs=0.001)
+    assert result.summary["flood_volume"] == pytest.approx(633, rel=0.02)
 
 
 @EVERY

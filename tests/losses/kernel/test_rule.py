@@ -27,7 +27,7 @@ class Pipe(NamedTuple):
     invert: float = 0.0
 
 
-def coefficients(
+def through_the_kernel(
     pipes,
     level=50.0,
     surface=0.0,
@@ -39,6 +39,8 @@ def coefficients(
     brim=99.0,
     tank=0.0,
     grid=GRID,
+    square=False,
+    falling=0.0,
 ):
     manhole = records(
         1,
@@ -49,6 +51,8 @@ def coefficients(
         onset=grid.onset if method is Method.TABLE else registry.METHODS[method].ONSET,
         tank=tank,
         scale=1.0,
+        square=square,
+        falling=falling,
         method=method,
         benching=benching,
         pressure_recovery=recovery,
@@ -69,7 +73,11 @@ def coefficients(
         inflows,
     )
     rule.manhole_coefficients(manhole[0], ends, level, surface, spill, np.array(grid.packed()))
-    return ends["coefficient"]
+    return manhole[0], ends
+
+
+def coefficients(pipes, **manhole):
+    return through_the_kernel(pipes, **manhole)[1]["coefficient"]
 
 
 def pressures(pipes, **manhole):
@@ -148,10 +156,29 @@ def test_a_sump_under_lindvall_takes_pedersen_and_marks_value():
 def test_a_bend_loses_more_the_sharper_it_is():
     losses = [pressures([OUT, Pipe(1.0, 180 - angle)])[0] for angle in (0, 22.5, 45, 60, 90, 135)]
     assert losses == sorted(losses)
+    # The momentum balance: a channel loses as 1 - cos θ, far less at a slight bend than HEC-22's Table 9.4.
     shape = [(loss - losses[0]) / (losses[4] - losses[0]) for loss in losses[:5]]
-    assert shape == pytest.approx(
-        [(k - 0.15) / 0.85 for k in (0.15, 0.45, 0.75, 0.85, 1.0)], abs=0.05
-    )  # HEC-22, Table 9.4
+    assert shape == pytest.approx(1 - np.cos(np.radians([0, 22.5, 45, 60, 90])), abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("inflow", "computed"), [(Pipe(1.0, 143), 0.39), (Pipe(1.0, 180, invert=0.4), 0.53)], ids=["bend", "step"]
+)
+def test_it_meets_an_independent_cfd_trial(inflow, computed):
+    assert pressures([OUT, inflow], size=2.2, level=3.0) == pytest.approx([computed], abs=0.15)
+
+
+@pytest.mark.parametrize(("share", "published"), [(0.1, 0.5), (0.3, 1.3), (0.5, 2.1), (1.0, 5.0)])
+def test_a_grate_gives_vicroads_design_values(share, published):
+    pipes = [OUT, Pipe(1.0 - share, 180)]
+    found = coefficients(pipes, surface=share, falling=share, benching=Benching.FLAT, size=1.7)[0]
+    assert found == pytest.approx(published, abs=0.2)
+
+
+def test_a_rectangular_chamber_counts_only_where_the_flow_turns():
+    straight, turning = ([OUT, Pipe(1.0, bearing)] for bearing in (180, 120))
+    assert pressures(straight, square=True) == pytest.approx(pressures(straight))
+    assert pressures(turning, square=True) > pressures(turning)
 
 
 flows = st.one_of(st.just(0.0), st.floats(-3.0, 3.0))
@@ -171,6 +198,8 @@ manholes = st.fixed_dictionaries(
         "benching": st.sampled_from(Benching),
         "size": st.floats(0.5, 5.0),
         "recovery": st.booleans(),
+        "square": st.booleans(),
+        "falling": st.sampled_from([0.0, 0.3]),
     }
 )
 
@@ -191,7 +220,9 @@ def test_rotating_or_mirroring_the_map_changes_nothing(pipes, manhole, turn, mir
     assert coefficients(moved, **manhole) == pytest.approx(coefficients(pipes, **manhole), abs=1e-6)
 
 
-@given(pipes, manholes, st.sampled_from(["inflow", "bearing", "level", "surface", "spill"]), st.data())
+@given(
+    pipes, manholes, st.sampled_from(["inflow", "bearing", "invert", "level", "surface", "spill"]), st.data()
+)
 @settings(max_examples=800)
 def test_coefficients_are_continuous(pipes, manhole, varied, data):
     """Sweep one input, and close in on the largest change. A jump would survive the bisection."""

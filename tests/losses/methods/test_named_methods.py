@@ -130,5 +130,5 @@ def test_each_manhole_gets_the_error_of_its_kind(tmp_path):
     )
     table = swmm_manhole.losses_table(model)
     assert table["kind"].tolist() == ["terminal", "bend", "bend"]
-    assert table["error_basis"].tolist() == ["spread of methods", "measured", "spread of methods"]
+    assert table["error_basis"].tolist() == ["computed", "measured", "computed"]
     assert table["error"][1] < table["error"][2]
