@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from cfd import fitting, free_surface, rigid_lid
+from cfd import fitting, free_surface, plotting, rigid_lid
 from cfd import plan as plans
 from cfd.foam import FoamError
 from cfd.manhole import BENCHES, SHAPES, Inflow, Manhole, Numerics, Reading
@@ -89,6 +89,12 @@ def fit() -> None:
     fitting.write(constants)
     click.echo("\n".join(f"{name} = {value}" for name, value in constants.items()))
     click.echo("Now run scripts/validate, for the errors that follow.")
+
+
+@main.command()
+def plot() -> None:
+    """Draw the rule, the CFD and the measurements for docs/validation.md. It needs Chromium."""
+    plotting.save(plotting.agreement(), "evidence.png")
 
 
 def _computed(case: Case, keep: Path | None = None) -> Reading:
