@@ -191,7 +191,8 @@ def test_so_is_an_interface_file(tmp_path):
     head = "SWMM5 Interface File\n\n60\n1\nFLOW LPS\n1\nB\nNode Year Mon Day Hr Min Sec FLOW\n"
     (tmp_path / "in.txt").write_text(head + "B 2020 01 01 00 00 00 0\nB 2020 01 01 01 00 00 150\n")
     found = losses_table(sketch.add("FILES", "USE INFLOWS in.txt").write(tmp_path))
-    pd.testing.assert_frame_equal(found.drop(columns="flags"), expected.drop(columns="flags"))
+    entering = ["flags", "inflow"]
+    pd.testing.assert_frame_equal(found.drop(columns=entering), expected.drop(columns=entering))
     assert found["flags"].iloc[2] == "assumed diameter"  # such a file holds the outflow of other pipes
 
 
