@@ -92,9 +92,12 @@ def fit() -> None:
 
 
 @main.command()
-def plot() -> None:
+@click.option("--case", type=click.Path(exists=True, path_type=Path), help="Also draw this kept case's flow.")
+def plot(case: Path | None) -> None:
     """Draw the rule, the CFD and the measurements for docs/validation.md. It needs Chromium."""
     plotting.save(plotting.agreement(), "evidence.png")
+    if case:
+        plotting.save(plotting.plan_view(case), "bend.png")
 
 
 def _computed(case: Case, keep: Path | None = None) -> Reading:

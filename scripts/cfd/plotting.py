@@ -1,4 +1,4 @@
-"""The study's picture in the manual."""
+"""The study's pictures in the manual."""
 
 import shutil
 from pathlib import Path
@@ -7,8 +7,9 @@ import numpy as np
 import plotly.graph_objects as go
 from playwright.sync_api import sync_playwright
 from plotly.subplots import make_subplots
+from scipy.spatial import KDTree
 
-from cfd import scoring
+from cfd import foam, scoring
 from cfd.laboratory import measured
 
 _DOCS = Path(__file__).parents[2] / "docs"
@@ -33,6 +34,20 @@ def agreement() -> go.Figure:
         figure.update_xaxes(title_text=f"KH {x}", row=1, col=column)
         figure.update_yaxes(title_text=f"KH {y}", row=1, col=column)
     return figure.update_layout(template="plotly_white", width=960, height=460)
+
+
+def plan_view(case: Path) -> go.Figure:
+    """The speed at the height of the outflow's axis."""
+    (velocities,) = case.glob("*/UMean")
+    speeds = np.linalg.norm(foam.read_field(velocities), axis=1)
+    axis = np.linspace(-1.6, 1.6, 201)
+    x, y = np.meshgrid(axis, axis)
+    cells = KDTree(foam.read_field(velocities.with_name("C")))
+    distances, nearest = cells.query(np.stack([x, y, np.full_like(x, 0.5)], axis=-1))
+    speed = np.where(distances < 0.1, speeds[nearest], np.nan)
+    figure = go.Figure(go.Heatmap(x=axis, y=axis, z=speed, colorscale="Viridis", colorbar_title="speed / v"))
+    figure.update_xaxes(title_text="outflow diameters").update_yaxes(scaleanchor="x")
+    return figure.update_layout(template="plotly_white", width=560, height=460, margin_t=20)
 
 
 def save(figure: go.Figure, name: str) -> None:
