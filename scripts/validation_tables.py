@@ -59,7 +59,7 @@ def kinds(_: str) -> Iterator[Sequence[str]]:
 def computed(_: str) -> Iterator[Sequence[str]]:
     yield "method", "root mean square", "median"
     for method in (Method.LINDVALL, Method.PEDERSEN_MARK, Method.HEC22, Method.INFOWORKS_NORMAL):
-        found = np.concatenate([scoring.errors(*case, method) for case in scoring.cases("set aside").items()])
+        found = scoring.all_errors("set aside", method)
         yield f"`{method.word}`", f"{root_mean_square(found):.2f}", f"{np.median(abs(found)):.2f}"
 
 

@@ -18,14 +18,14 @@ _DOCS = Path(__file__).parents[2] / "docs"
 def agreement() -> go.Figure:
     figure = make_subplots(1, 2, subplot_titles=("CFD against the laboratories", "Our rule against CFD"))
     values = np.concatenate(list(measured().values()))
-    computed = values + np.concatenate(list(scoring.laboratory_errors().values()))
+    computed = values + scoring.laboratory_errors()
     figure.add_scatter(x=values, y=computed, mode="markers", name="laboratory cases", row=1, col=1)
     for use, colour in (("fit", "silver"), ("set aside", "firebrick")):
         cases = scoring.cases(use).items()
         cfd = np.concatenate(
             [np.maximum(reading.pressures or [reading.surface], 0.0) for _, reading in cases]
         )
-        rule = cfd + np.concatenate([scoring.errors(*case) for case in cases])
+        rule = cfd + scoring.all_errors(use)
         figure.add_scatter(x=cfd, y=rule, mode="markers", marker_color=colour, name=use, row=1, col=2)
     for column, (top, x, y) in enumerate(
         ((2.5, "measured", "by CFD"), (6.0, "by CFD", "by the rule")), start=1

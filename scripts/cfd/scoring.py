@@ -1,6 +1,6 @@
 """The loss methods and the laboratories, each set beside the CFD."""
 
-from collections.abc import Iterable
+from functools import cache
 
 import numpy as np
 
@@ -21,16 +21,15 @@ def cases(use: str) -> dict[Manhole, Reading]:
     return {case.manhole: reading for case, reading in read_table().items() if case.use == use}
 
 
-def root_mean_square(errors: Iterable[float]) -> float:
-    return float(np.sqrt(np.mean(np.square(list(errors)))))
-
-
-def laboratory_errors() -> dict[Manhole, np.ndarray]:
-    """The CFD's own."""
+@cache
+def laboratory_errors() -> np.ndarray:
+    """The CFD's own, in the order of `measured`."""
     computed = cases("laboratory")
-    return {
-        manhole: np.subtract(computed[manhole].pressures, values) for manhole, values in measured().items()
-    }
+    return np.concatenate([np.subtract(computed[m].pressures, values) for m, values in measured().items()])
+
+
+def all_errors(use: str, method: Method = Method.LINDVALL) -> np.ndarray:
+    return np.concatenate([errors(*case, method) for case in cases(use).items()])
 
 
 def errors(

@@ -72,8 +72,7 @@ def against_the_cfd(method, kind):
     if kind in (Kind.TERMINAL, Kind.SURFACE_INFLOW):
         cases += [scoring.without_last_pipe(*case) for case in cases if len(case[0].inflows) in (1, 2)]
     errors = [scoring.errors(m, r, method, grid=GRID) for m, r in cases if scoring.kind_of(m) is kind]
-    own = np.concatenate(list(scoring.laboratory_errors().values()))
-    return math.hypot(root_mean_square(np.concatenate(errors)), root_mean_square(own))
+    return math.hypot(root_mean_square(np.concatenate(errors)), root_mean_square(scoring.laboratory_errors()))
 
 
 def error_rows():

@@ -7,11 +7,8 @@ from cfd import scoring
 
 import swmm_manhole
 from swmm_manhole.losses.choices import Method
+from tests.laboratory import root_mean_square
 from tests.sketch import Sketch, velocity_head
-
-
-def set_aside(method):
-    return np.concatenate([scoring.errors(*case, method) for case in scoring.cases("set aside").items()])
 
 
 def test_no_manhole_is_both_fitted_and_set_aside():
@@ -22,9 +19,9 @@ def test_no_manhole_is_both_fitted_and_set_aside():
 
 @pytest.mark.parametrize("other", [Method.HEC22, Method.INFOWORKS_NORMAL])
 def test_the_rule_is_nearer_to_the_cfd_than_a_design_method(other):
-    ours = set_aside(Method.LINDVALL)
+    ours = scoring.all_errors("set aside")
     assert np.median(abs(ours)) < 0.15
-    assert scoring.root_mean_square(ours) < 0.6 * scoring.root_mean_square(set_aside(other))
+    assert root_mean_square(ours) < 0.6 * root_mean_square(scoring.all_errors("set aside", other))
 
 
 @pytest.mark.parametrize(("inflow", "published"), [("pipe", 1.5), ("grate", 5.0)])

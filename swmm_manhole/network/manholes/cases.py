@@ -58,7 +58,7 @@ def error_at(manhole: Manhole) -> Error:
     """With half of what a grate adds, since that rests on design values."""
     error = method_error(manhole.method, _evidence_for(manhole))
     with interpreted():
-        falling = vicroads.falling_loss(manhole.lateral_share * manhole.grate)
+        falling = vicroads.falling_loss(manhole.grate_share)
     if manhole.method.is_extended and falling > NOTABLE_SHARE:
         return Error(round(math.hypot(error.size, 0.5 * falling), 2), Basis.ASSUMED)
     # The figures of a table are the bundled example's.

@@ -81,7 +81,7 @@ def in_deep_water(manholes: Sequence[Manhole]) -> Records:
     for chamber, manhole, flow in zip(chambers, manholes, flows, strict=True):
         own = pipes[first : first + len(manhole.pipes)]
         level, others = manhole.pipes[0].invert + DEEP_WATER, (manhole.other_share, manhole.spilled_share)
-        chamber["falling"] = flow * manhole.lateral_share * manhole.grate
+        chamber["falling"] = flow * manhole.grate_share
         rule.manhole_coefficients(chamber, own, level, flow * others[0], flow * others[1], grids)
         first += len(manhole.pipes)
     return pipes

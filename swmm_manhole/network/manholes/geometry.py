@@ -97,6 +97,11 @@ class Manhole:
         return 1.0 if self.inflow is Inflow.GRATE else self.captured
 
     @property
+    def grate_share(self) -> float:
+        """The estimated share of the whole flow that falls through a grate."""
+        return self.lateral_share * self.grate
+
+    @property
     def may_have_grate(self) -> bool:
         """Whether it matters how its own inflow arrives."""
         own_share = self.lateral_share * (1.0 - self.captured)

@@ -127,7 +127,7 @@ def _show_method(sheet: Sheet, manhole: Manhole, names: Sequence[str]) -> None:
     pipes = in_deep_water([manhole])
     piped = -pipes["inflow"][pipes["inflow"] < 0.0].sum()
     flow = piped / -sum(pipe.share for pipe in manhole.outflows)
-    record["falling"] = flow * manhole.lateral_share * manhole.grate
+    record["falling"] = flow * manhole.grate_share
     water = Water(manhole.pipes[0].invert + DEEP_WATER, flow, piped, flow, flow * manhole.other_share, grids)
     plunging = [name for name, pipe in zip(names, manhole.pipes, strict=True) if manhole.plunges(pipe)]
     for name in compress(names, pipes["inflow"] < 0.0):

@@ -69,7 +69,7 @@ def _row(study: Study, manhole: Manhole) -> dict[str, object]:
         "case": describe_case(manhole),
         "kind": manhole.given_kind or str(manhole.kind),
         "inflow": manhole.inflow.word if manhole.may_have_grate or manhole.inflow else "",
-        "grate_share": round(manhole.lateral_share * manhole.grate, 2),
+        "grate_share": round(manhole.grate_share, 2),
         **shape_cells(manhole, unit),
     }
     if manhole.outflows:

@@ -8,23 +8,13 @@ from typing import NamedTuple
 from swmm_manhole.english import name_some
 from swmm_manhole.errors import InputError
 from swmm_manhole.network.model import Network
+from swmm_manhole.option_values import REGISTER_COLUMNS
 from swmm_manhole.tables.formats.delimited import Table, find_tables
 from swmm_manhole.tables.formats.sheet import GEOMETRY, Sheet
 from swmm_manhole.tables.register.columns import Column, columns_of, meaning_of
 from swmm_manhole.tables.register.matching import Matches, by_name, by_position
 
-VALUES = (
-    "diameter",
-    "width",
-    "length",
-    "shape",
-    "unit",
-    "benching",
-    "eccentricity",
-    "method",
-    "kind",
-    "inflow",
-)
+VALUES = tuple(meaning for meaning in REGISTER_COLUMNS if meaning not in ("node", "x", "y"))
 _OF_PIPES = re.compile(r"pipe|conduit|link|mains", re.IGNORECASE)
 _TITLE_LINES = 30
 
