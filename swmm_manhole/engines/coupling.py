@@ -17,6 +17,7 @@ RELAXATION = 30.0
 """The time in seconds over which a coefficient follows the kernel, which keeps it from feeding on noise."""
 _FOR_EVER, _SETTLING_PASSES = 1e9, 3
 """A step in s, and how many of them: HEC-22 depends on the coefficient that is already applied."""
+_LARGEST_WEIGHT = 0.75
 _NEGLIGIBLE = 1e-4
 _RECOVERABLE = 0.8
 """The share of a conduit's resistance that negative coefficients may cancel."""
@@ -84,8 +85,11 @@ def settle(coupling: Coupling) -> None:
 
 @compiled
 def update(coupling: Coupling, step: float) -> None:
-    """Move every coefficient towards the kernel's, after a step of this many seconds."""
-    weight = step / (step + RELAXATION)
+    """Move every coefficient towards the kernel's, after a step of this many seconds.
+
+    It acts in the next step, so it lags by this step over the weight: by `RELAXATION`, unless steps are long.
+    """
+    weight = max(min(step / RELAXATION, _LARGEST_WEIGHT), step / (step + RELAXATION))
     for index in range(len(coupling.sites)):
         site = coupling.sites[index]
         level = coupling.heads[site.node]

@@ -29,6 +29,16 @@ class ForcingBlock(NamedTuple):
     """In m³/s, with a row for each time and a column for each of `nodes`."""
 
 
+class Feedback(NamedTuple):
+    """What the hydrology is told of some nodes. Our solver fills it in before it asks for each block."""
+
+    nodes: Indices
+    heads: Floats
+    supplies: Floats
+    """In m³/s: what links bring, and what the node holds if that were drawn off within `period`."""
+    period: float
+
+
 class Weather(NamedTuple):
     """Rates in m/s. Each holds from its time until the next."""
 

@@ -68,6 +68,9 @@ class Model:
             for name in dict.fromkeys(names)
         }
 
+    def series(self) -> Series:
+        return Series(self.document, self.folder, self.network.options.start, self.relocated)
+
     def notes(self) -> list[str]:
         """What was guessed in reading it."""
         notes = [*self.changes] + [
@@ -122,7 +125,9 @@ def from_document(written: Document, path: Path | None) -> Model:
     option_rows = OptionRows(document)
     options = option_rows.read()
     folder = path.absolute().parent if path else Path.cwd()
-    network = _read_network(document, option_rows, options, Series(document, folder, options.start), joints)
+    network = _read_network(
+        document, option_rows, options, Series(document, folder, options.start, {}), joints
+    )
     return Model(document, written, path, folder, option_rows.units, network, changes)
 
 

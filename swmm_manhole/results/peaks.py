@@ -1,7 +1,8 @@
 """Peaks that a numerical spike cannot set, tracked while an engine runs.
 
 Values are averaged over bins of at least `BIN` seconds that end with a routing step. A peak is the largest
-median of three bins in a row, so a spike inside one bin never counts.
+median of three bins in a row, so a spike inside one bin never counts. Our solver's state is straight between
+its steps, and is cut into bins of exactly that length, so its peaks do not depend on where the steps fall.
 """
 
 from typing import NamedTuple
@@ -15,8 +16,9 @@ BIN = 15.0
 SWING = 0.05
 """A head that moves this many metres one way and then back, in consecutive steps, has swung once."""
 OSCILLATING_SWINGS = 10
+_BINS_AT_A_BEND = 2
 
-_CLOCK = record_type(floats="longest_spike filled", integers="steps bins period")
+_CLOCK = record_type(floats="filled", integers="steps bins period")
 
 
 class Track(NamedTuple):
@@ -39,6 +41,7 @@ class Peaks(NamedTuple):
     highest: Floats
     """The highest head of any single step."""
     previous: Floats
+    previous_flows: Floats
     last_change: Floats
     swings: Floats
     crowns: Floats
@@ -50,18 +53,18 @@ class Peaks(NamedTuple):
     """The link's flow at that time."""
 
 
-def new_peaks(network: Network, longest_spike: float = np.inf) -> Peaks:
-    """A step longer than `longest_spike` seconds is trusted on its own."""
+def new_peaks(network: Network) -> Peaks:
     nodes, links = len(network.nodes), len(network.links)
     heads = Track(*np.zeros((5, nodes)))
     heads.peak[:] = -np.inf
     return Peaks(
-        clock=records(1, _CLOCK, longest_spike=longest_spike),
+        clock=records(1, _CLOCK),
         periods=np.maximum([*network.options.events, (np.inf, np.inf)], network.options.report_start),
         heads=heads,
         flows=Track(*np.zeros((5, links))),
         highest=np.full(nodes, -np.inf),
         previous=np.full(nodes, np.nan),
+        previous_flows=np.zeros(links),
         last_change=np.zeros(nodes),
         swings=np.zeros(nodes),
         crowns=np.array(network.crowns),
@@ -74,42 +77,88 @@ def new_peaks(network: Network, longest_spike: float = np.inf) -> Peaks:
 
 @compiled
 def track(peaks: Peaks, time: float, step: float, heads: Floats, flows: Floats, coefficients: Floats) -> None:
-    """Take in the state at the end of one routing step."""
-    clock = peaks.clock[0]
-    clock.steps += 1
-    while time - 0.5 * step >= peaks.periods[clock.period, 1]:
-        clock.period += 1
-    if time <= peaks.periods[clock.period, 0]:
+    """Take in the state at the end of one of SWMM's steps, which stands for the whole step."""
+    clock, counted = peaks.clock[0], _counted_time(peaks, time, step)
+    if counted == 0.0:
         return
-    step = min(step, time - peaks.periods[clock.period, 0])
     for node in range(len(heads)):
-        head = heads[node]
-        peaks.heads.total[node] += step * head
-        peaks.highest[node] = max(peaks.highest[node], head)
-        change, before = head - peaks.previous[node], peaks.last_change[node]
-        peaks.swings[node] += ((change > SWING) & (before < -SWING)) | ((change < -SWING) & (before > SWING))
-        peaks.previous[node], peaks.last_change[node] = head, change
+        peaks.heads.total[node] += counted * heads[node]
+        _watch(peaks, node, heads[node])
     for link in range(len(flows)):
-        peaks.flows.total[link] += step * flows[link]
-    clock.filled += step
+        peaks.flows.total[link] += counted * flows[link]
+    clock.filled += counted
     if clock.filled >= BIN:
         _close_bin(peaks, time, coefficients)
 
 
 @compiled
+def track_straight(
+    peaks: Peaks, time: float, step: float, heads: Floats, flows: Floats, coefficients: Floats
+) -> None:
+    """The same for a state that went straight from the previous one to this."""
+    clock, left = peaks.clock[0], _counted_time(peaks, time, step)
+    if left == 0.0:
+        return
+    if np.isnan(peaks.previous[0]):
+        _copy(heads, peaks.previous)
+        _copy(flows, peaks.previous_flows)
+    closed = 0
+    while left > 0.0:
+        length = min(BIN - clock.filled, left)
+        if closed == _BINS_AT_A_BEND and left > (_BINS_AT_A_BEND + 1) * BIN:
+            length = BIN * (left // BIN - _BINS_AT_A_BEND)  # no peak lies in the middle of a straight line
+        age = (left - 0.5 * length) / step
+        for node in range(len(heads)):
+            peaks.heads.total[node] += length * (heads[node] + age * (peaks.previous[node] - heads[node]))
+        for link in range(len(flows)):
+            peaks.flows.total[link] += length * (
+                flows[link] + age * (peaks.previous_flows[link] - flows[link])
+            )
+        clock.filled, left = clock.filled + length, left - length
+        if clock.filled >= BIN - 1e-9:
+            _close_bin(peaks, time - left, coefficients)
+            closed += 1
+    for node in range(len(heads)):
+        _watch(peaks, node, heads[node])
+    _copy(flows, peaks.previous_flows)
+
+
+@inlined
+def _counted_time(peaks: Peaks, time: float, step: float) -> float:
+    """The part of a step that lies in a period that counts."""
+    clock = peaks.clock[0]
+    clock.steps += 1
+    while time - 0.5 * step >= peaks.periods[clock.period, 1]:
+        clock.period += 1
+    return max(min(step, time - peaks.periods[clock.period, 0]), 0.0)
+
+
+@inlined
+def _watch(peaks: Peaks, node: int, head: float) -> None:
+    peaks.highest[node] = max(peaks.highest[node], head)
+    change, before = head - peaks.previous[node], peaks.last_change[node]
+    peaks.swings[node] += ((change > SWING) & (before < -SWING)) | ((change < -SWING) & (before > SWING))
+    peaks.previous[node], peaks.last_change[node] = head, change
+
+
+@inlined
+def _copy(source: Floats, target: Floats) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@compiled
 def _close_bin(peaks: Peaks, time: float, coefficients: Floats) -> None:
     clock = peaks.clock[0]
-    length = clock.filled
-    alone = length > clock.longest_spike
-    counts = alone or clock.bins >= 2
-    when = time if alone else time - length
+    length, counts = clock.filled, clock.bins >= 2
+    when = time - length
     for node in range(len(peaks.crowns)):
-        head = _next_value(peaks.heads, node, length, alone)
+        head = _next_value(peaks.heads, node, length)
         peaks.surcharged_time[node] += length * (counts and head > peaks.crowns[node])
         if counts and head > peaks.heads.peak[node]:
             peaks.heads.peak[node], peaks.heads.peak_time[node] = head, when
     for link in range(len(coefficients)):
-        flow = _next_value(peaks.flows, link, length, alone)
+        flow = _next_value(peaks.flows, link, length)
         if counts and abs(flow) > abs(peaks.flows.peak[link]):
             peaks.flows.peak[link], peaks.flows.peak_time[link] = flow, when
         for side in range(2):
@@ -130,7 +179,7 @@ def finish(peaks: Peaks, heads: Floats, flows: Floats) -> None:
 
 
 @inlined
-def _next_value(series: Track, index: int, length: float, alone: bool) -> float:
+def _next_value(series: Track, index: int, length: float) -> float:
     mean, last, before_last = series.total[index] / length, series.last[index], series.before_last[index]
     series.total[index], series.last[index], series.before_last[index] = 0.0, mean, last
-    return mean if alone else max(min(mean, last), min(max(mean, last), before_last))
+    return max(min(mean, last), min(max(mean, last), before_last))

@@ -1,6 +1,8 @@
 """What a worker is asked to do. Only it imports the engines, which spares the caller a third of a second."""
 
 from collections.abc import Collection
+from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -56,16 +58,23 @@ def in_our_solver(
 ) -> "Outcome":
     from swmm_manhole.engines.forcing import Recording
     from swmm_manhole.engines.implicit.engine import run_implicit
+    from swmm_manhole.engines.swmm.exchange import coupled_inflows
+    from swmm_manhole.inp.for_swmm.without_pipes import coupled_nodes
 
-    forcing, inertial = Recording(forcing_file), engine == "saint-venant"
-    return run_implicit(
+    recording = Recording(forcing_file)
+    run = partial(
+        run_implicit,
         study,
         losses,
-        folder,
-        forcing,
-        forcing.weather(),
-        inertial=inertial,
+        folder.absolute(),
+        weather=recording.weather(),
+        inertial=engine == "saint-venant",
         followed=followed,
         settings=settings,
         progress=progress,
     )
+    if not coupled_nodes(study.model):
+        return run(recording)
+    blocks, feedback = coupled_inflows(study.model)
+    with closing(blocks):
+        return run(blocks, feedback=feedback)

@@ -15,7 +15,7 @@ from swmm_manhole.inp.controls.rules import read_rules
 from swmm_manhole.inp.external.hot_start import hydrology_hot_start
 from swmm_manhole.inp.external.references import file_references, is_file
 from swmm_manhole.inp.for_swmm.engine_copy import copy_lines
-from swmm_manhole.inp.for_swmm.without_pipes import hydrology_alone, needs_routing
+from swmm_manhole.inp.for_swmm.without_pipes import hydrology_alone
 from swmm_manhole.inp.model import Model
 
 
@@ -23,12 +23,9 @@ def recording(study: Study, record: Callable[[Path], None]) -> AbstractContextMa
     """The file of this model's forcing, and whether it was there without a call of `record`."""
     model, digest = study.model, hashlib.sha256()
     digest.update(repr((ENGINE_CODE, solver.swmm_version_info(), read_rules(model).gauges)).encode())
-    if needs_routing(model):
-        network = study.network
-    else:
-        digest.update(hydrology_hot_start(model))
-        model = hydrology_alone(model)
-        network = model.network
+    digest.update(hydrology_hot_start(model))
+    model = hydrology_alone(model)
+    network = model.network
     # A file counts by what it holds, and a row by its data: neither's place matters.
     names = {reference.row.line: "file" for reference in file_references(model.document)}
     rows = (line.partition(";")[0].strip() for line in copy_lines(model, network, (), None, "utf-8", names))

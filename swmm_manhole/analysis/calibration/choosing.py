@@ -13,7 +13,6 @@ from swmm_manhole.analysis.calibration.problem import Effort, Problem
 from swmm_manhole.analysis.calibration.trials import is_log_of
 from swmm_manhole.english import name_all
 from swmm_manhole.errors import InputError
-from swmm_manhole.inp.for_swmm.without_pipes import needs_routing
 from swmm_manhole.notices import LOGGER
 
 _MOST_CHOSEN = 5
@@ -41,10 +40,9 @@ def planned(
 
 
 def _with_search_engine(problem: Problem, log_file: Path | None) -> Problem:
-    """Our solver searches for SWMM, unless that gains nothing or an unfinished search was begun in SWMM."""
+    """Our solver searches for SWMM, unless it routes otherwise, or an unfinished search was begun in SWMM."""
     studies = [simulator.study for simulator in problem.simulators]
-    hydrology = not problem.parameters or any(parameter.kind in HYDROLOGY for parameter in problem.parameters)
-    no_gain = any(study.routing_problem or (hydrology and needs_routing(study.model)) for study in studies)
+    no_gain = any(study.routing_problem for study in studies)
     if log_file is None or problem.engine != "swmm" or no_gain or is_log_of(log_file, problem.fingerprint):
         return problem
     return replace(problem, search_engine="saint-venant")

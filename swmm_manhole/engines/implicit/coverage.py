@@ -3,14 +3,21 @@
 from collections.abc import Iterator
 
 from swmm_manhole.english import name_some
+from swmm_manhole.inp.controls.rules import read_rules
+from swmm_manhole.inp.external.hot_start import misreading_notes
 from swmm_manhole.inp.for_swmm import without_pipes as hydrology
 from swmm_manhole.inp.for_swmm.without_pipes import outfalls_to_subcatchments
 from swmm_manhole.inp.model import Model
 from swmm_manhole.inp.sections.cross_sections import transects
+from swmm_manhole.inp.sections.inlets import sag_inlets_with_other_sides
+from swmm_manhole.inp.sections.options import OptionRows
+from swmm_manhole.inp.syntax.document import Document
 from swmm_manhole.losses.pipe_friction import RIB_HEIGHT_LIMIT, RIB_SPACING_LIMIT
+from swmm_manhole.network.controls import Pid
 from swmm_manhole.network.model import Network, name_key
 from swmm_manhole.network.solver_settings import SolverSettings
 from swmm_manhole.network.structures import Weir
+from swmm_manhole.results.peaks import BIN
 
 HONOURED_OPTIONS = (
     *(
@@ -22,13 +29,14 @@ HONOURED_OPTIONS = (
         "END_TIME",
         "WET_STEP",
         "DRY_STEP",
+        "DRY_DAYS",
     ),
     *("IGNORE_RAINFALL", "IGNORE_SNOWMELT", "IGNORE_GROUNDWATER", "IGNORE_RDII"),
     *("REPORT_START_DATE", "REPORT_START_TIME", "REPORT_STEP", "RULE_STEP"),
     *("ALLOW_PONDING", "MIN_SURFAREA", "MIN_SLOPE", "LINK_OFFSETS", "FORCE_MAIN_EQUATION", "IGNORE_ROUTING"),
 )
 IDLE_OPTIONS = (
-    *("SWEEP_START", "SWEEP_END", "DRY_DAYS", "IGNORE_QUALITY", "TEMPDIR"),
+    *("SWEEP_START", "SWEEP_END", "IGNORE_QUALITY", "TEMPDIR"),
     # These say how closely SWMM solves its equations, and not what they are.
     *("ROUTING_STEP", "VARIABLE_STEP", "MINIMUM_STEP", "MAX_TRIALS", "HEAD_TOLERANCE", "THREADS"),
     *("SYS_FLOW_TOL", "LAT_FLOW_TOL"),
@@ -69,25 +77,14 @@ IDLE_SECTIONS = (
 )
 
 
-def replayed(model: Model) -> dict[str, list[str]]:
-    """What is taken from a whole SWMM run, with the names of the elements."""
-    if not hydrology.needs_routing(model):
-        return {}
-    document = model.document
-    found = {
-        "groundwater exchange": [row.tokens[0] for row in document.rows("GROUNDWATER")],
-        "runoff from outfalls": [row.tokens[0] for row in hydrology.outfalls_to_subcatchments(document)],
-        "flows captured by street inlets": [row.tokens[0] for row in document.rows("INLET_USAGE")],
-    }
-    return {what: names for what, names in found.items() if names}
-
-
-def notes(model: Model, network: Network, settings: SolverSettings, inertial: bool) -> list[str]:
+def notes(
+    model: Model, network: Network, settings: SolverSettings, inertial: bool, smoothed: list[str]
+) -> list[str]:
     found = []
-    if cause := hydrology.needs_routing(model):
+    if smoothed:
         found.append(
-            f"The inflows depend on the network's state, as {cause}. So a whole SWMM run is replayed, and "
-            f"these do not respond to our solver's levels: {', '.join(replayed(model))}."
+            f"These pumps would empty their wet wells in under {BIN:g} s: {name_some(smoothed)}. Our solver "
+            "runs them at their mean rate, and so shows no surge from their starts. Check the wells' sizes."
         )
     if options := list(_options_set_aside(model, network, inertial)):
         found.append(f"Our solver does not follow {', '.join(options)}, so SWMM's levels may differ.")
@@ -96,7 +93,7 @@ def notes(model: Model, network: Network, settings: SolverSettings, inertial: bo
         found.append(
             f"Our solver saves no hot start or interface file, so {name_some(names)} is not written."
         )
-    return found + departures(model) + _rib_notes(network, settings)
+    return found + departures(model) + misreading_notes(model) + _rib_notes(network, settings)
 
 
 def _options_set_aside(model: Model, network: Network, inertial: bool) -> Iterator[str]:
@@ -127,11 +124,16 @@ def _rib_notes(network: Network, settings: SolverSettings) -> list[str]:
     return [f"The ribs are outside Demetriou's range, and taken at its edge, in {name_some(outside)}."]
 
 
+def _reads_past_rain(document: Document) -> bool:
+    return any(token.upper().endswith("HR_DEPTH") for row in document.rows("CONTROL") for token in row.tokens)
+
+
 def departures(model: Model) -> list[str]:
     """A warning for each kind that the model has."""
     network, document = model.network, model.document
     used = {name_key(row.tokens[2]) for row in document.rows("XSECT") if row.says(1, "IRREGULAR")}
     surveyed = [transect for key, transect in transects(document).items() if key in used]
+    rules = read_rules(model)
     kinds = {
         "SWMM ignores the flap gate of an outfall that drains to a subcatchment ({})": [
             row.tokens[0]
@@ -147,6 +149,19 @@ def departures(model: Model) -> list[str]:
         ],
         "Where a bank station is no ground point, SWMM gives a transect's channel the bank's n ({})": [
             transect.name for transect in surveyed if transect.has_bank_between_points
+        ],
+        "SWMM gives an inlet in a sag the number of street sides of the inlet before it ({})": (
+            sag_inlets_with_other_sides(model)
+        ),
+        "Without subcatchments, SWMM's rules see no past rain ({})": [
+            *(rules.gauges if not document.rows("SUBCATCHMENT") and _reads_past_rain(document) else ())
+        ],
+        "With a RULE_STEP, SWMM integrates a PID over whatever its variable step is then ({})": [
+            rule.name
+            for rule in (
+                rules.rules if rules.rule_step and OptionRows(document).number("VARIABLE_STEP") else ()
+            )
+            if any(isinstance(action.setting, Pid) for action in (*rule.then, *rule.otherwise))
         ],
         "SWMM counts a transect's meander factor twice in its friction ({})": [
             transect.name for transect in surveyed if transect.meander != 1.0

@@ -1,6 +1,6 @@
 """A whole run of our own solver."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import timedelta
 from pathlib import Path
 from typing import Protocol
@@ -10,20 +10,22 @@ import numpy as np
 from swmm_manhole.compiled import Record, records
 from swmm_manhole.engines.applied import new_applied
 from swmm_manhole.engines.coupling import couple, settle
-from swmm_manhole.engines.forcing import ForcingBlock, Weather
+from swmm_manhole.engines.forcing import Feedback, ForcingBlock, Weather
 from swmm_manhole.engines.implicit import coverage
 from swmm_manhole.engines.implicit.numerics import marching, newton, step
-from swmm_manhole.engines.implicit.numerics.step_length import new_control
+from swmm_manhole.engines.implicit.numerics.account import place_of, step_details
+from swmm_manhole.engines.implicit.numerics.step_length import Limit, new_control
 from swmm_manhole.engines.implicit.physics.leaks import Leaks
 from swmm_manhole.engines.implicit.reporting import new_reports
 from swmm_manhole.engines.implicit.setup.grid import Grid, build_grid
 from swmm_manhole.engines.implicit.setup.initial import set_initial_state
+from swmm_manhole.engines.implicit.setup.structure_layout import smooth_short_bursts
+from swmm_manhole.engines.implicit.tuning import SHORTEST_STEP
 from swmm_manhole.engines.progress import Pace, Progress
 from swmm_manhole.engines.study import Study
 from swmm_manhole.errors import SimulationError
 from swmm_manhole.inp.controls.rules import read_rules
 from swmm_manhole.inp.external.hot_start import read_hot_start
-from swmm_manhole.inp.for_swmm.without_pipes import needs_routing
 from swmm_manhole.inp.model import Model
 from swmm_manhole.inp.sections.culverts import read_culverts
 from swmm_manhole.inp.sections.inlets import read_inlets
@@ -31,9 +33,6 @@ from swmm_manhole.network.solver_settings import SolverSettings
 from swmm_manhole.results import peaks
 from swmm_manhole.results.out_file import OutWriter
 from swmm_manhole.results.outcome import OUT_FILE, Outcome
-
-_LONGEST_SPIKE = 20.0
-"""In s. The error control shortens steps around a spike, so a longer step holds none."""
 
 
 class _BetweenSteps(Protocol):
@@ -48,6 +47,7 @@ def run_implicit(
     forcing: Iterable[ForcingBlock],
     weather: Weather = Weather(),  # noqa: B008
     *,
+    feedback: Feedback | None = None,
     inertial: bool = False,
     followed: Collection[int] = (),
     settings: SolverSettings | None = None,
@@ -57,6 +57,7 @@ def run_implicit(
 
     Args:
         losses: dynamic, static or original.
+        feedback: filled in before each block of the forcing is asked for.
         inertial: solve the full equations, instead of the diffusive wave.
         followed: the nodes whose losses are kept through time.
     """
@@ -64,11 +65,16 @@ def run_implicit(
     solver = _new_solver(study, losses, inertial, followed, settings)
     grid, clock = solver.grid, solver.clock[0]
     parts: list[_BetweenSteps] = [leaks] if (leaks := Leaks(model, weather, grid)) else []
+    ruled = set[int]()
     if rules := read_rules(model):
         from swmm_manhole.engines.implicit.rules.operation import Operator
 
-        parts.append(Operator(rules, model.network, model.units, weather, grid, solver.coupling))
+        operator = Operator(rules, model.network, model.units, weather, grid, solver.coupling)
+        parts, ruled = [*parts, operator], operator.links
+    smoothed = smooth_short_bursts(model.network, grid.links, grid.structures, ruled)
     initial = _start(solver, model)
+    if feedback:
+        forcing = _told(forcing, feedback, solver)
     with (folder / OUT_FILE).open("wb") as file:
         writer = OutWriter(file, model)
         seconds = _route(solver, model, forcing, parts, writer, progress)
@@ -84,13 +90,12 @@ def run_implicit(
         grid.points["flooded"][: grid.nodes],
         seconds,
         continuity_error_percent=float(100.0 * missing / supplied) if supplied else 0.0,
-        warnings=coverage.notes(model, study.network, settings, inertial),
+        warnings=coverage.notes(model, study.network, settings, inertial, smoothed),
         details={
             "inflow_volume": float(clock["inflow"]) / model.units.volume,
-            "replayed": coverage.replayed(model),
+            "replayed": {},
             "reaches": len(grid.reaches),
-            "iterations": int(clock["iterations"]),
-            "repeated_steps": int(clock["repeats"]),
+            **step_details(solver, model.network),
         },
     )
 
@@ -99,22 +104,29 @@ def _new_solver(
     study: Study, losses: str, inertial: bool, followed: Collection[int], settings: SolverSettings
 ) -> marching.Solver:
     model, network, manholes = study.model, study.network_with(losses), study.dynamic_manholes(losses)
-    # A recording from a routed run holds what the inlets captured there.
-    inlets = [] if needs_routing(model) else read_inlets(model)
     control = new_control(settings, network.options.duration, inertial)
+    grid = build_grid(
+        network, settings, inertial, study.inventory.shaft_scales, read_inlets(model), read_culverts(model)
+    )
+    first_step = np.minimum(0.5 * control["shortest"], control["longest"])
     return marching.Solver(
         records(
-            1, marching.CLOCK, step=np.minimum(0.5 * control["shortest"], control["longest"]), stuck_point=-1
+            1,
+            marching.CLOCK,
+            duration=network.options.duration,
+            step=first_step,
+            shortest=np.inf,
+            stuck_point=-1,
+            limit=Limit.ACCURACY,
         ),
         control,
-        build_grid(
-            network, settings, inertial, study.inventory.given_diameters, inlets, read_culverts(model)
-        ),
+        grid,
         couple(network, manholes, study.inventory.settings.pressure_recovery),
-        peaks.new_peaks(network, _LONGEST_SPIKE),
+        peaks.new_peaks(network),
         new_applied(network, manholes, followed),
         new_reports(network),
         np.zeros(len(network.nodes)),
+        np.zeros((len(Limit), len(grid.points)), np.int32),
     )
 
 
@@ -134,6 +146,26 @@ def _start(solver: marching.Solver, model: Model) -> float:
     stored = _stored(grid)
     grid.points["volume"] = grid.held[:, 0] * ~grid.points["fixed"]
     return stored
+
+
+def _told(
+    forcing: Iterable[ForcingBlock], feedback: Feedback, solver: marching.Solver
+) -> Iterator[ForcingBlock]:
+    """What an outfall gets is its mean since the last block, so that a pump's bursts keep their volume."""
+    grid, nodes, blocks = solver.grid, feedback.nodes, iter(forcing)
+    edges, then, discharged = grid.edges[: grid.first_inlet_edge], 0.0, np.zeros(len(nodes))
+    while True:
+        points, flows, now = grid.points[nodes], edges["estimate"], solver.clock[0]["time"]
+        arrivals = np.where(flows > 0.0, edges["second"], edges["first"])
+        brought = np.bincount(arrivals, abs(flows), len(grid.points))[nodes]
+        held = np.where(points["last_row"] > 0, points["volume"], points["above_rim"]) / feedback.period
+        mean = (points["volume"] - discharged) / max(now - then, 1e-9) - points["lateral"]
+        feedback.heads[:] = solver.coupling.heads[nodes]
+        feedback.supplies[:] = np.maximum(np.where(points["fixed"], mean, brought + held), 0.0)
+        then, discharged = now, points["volume"]
+        if (block := next(blocks, None)) is None:
+            return
+        yield block
 
 
 def _route(
@@ -160,7 +192,7 @@ def _route(
                 if clock["reporting"]:
                     marching.march(solver, block, time, 1)
                 elif not any(first <= time < until for first, until in options.events):
-                    _stand_still(solver, end)
+                    _stand_still(solver, min(end, clock["due"]))
                     _act(parts, clock)
                 elif parts:
                     _march_with(parts, solver, block, end, steps)
@@ -192,14 +224,15 @@ def _march_with(
 def _act(parts: Sequence[_BetweenSteps], clock: Record) -> None:
     time, last_step = float(clock["time"]), float(clock["last_step"])
     longest = min((part.before_step(time, last_step) for part in parts), default=np.inf)
-    clock["due"] = time + max(longest, marching.SHORTEST_STEP)
+    clock["due"] = time + max(longest, SHORTEST_STEP)
 
 
 def _stand_still(solver: marching.Solver, until: float) -> None:
-    """Between events."""
+    """Between events. Rules and the weather go on."""
     clock = solver.clock[0]
     solver.grid.points["rate"] = solver.grid.points["lateral"] = solver.grid.edges["mean_acceleration"] = 0.0
-    clock["time"], clock["last_step"], clock["reporting"] = until, clock["step"], True
+    clock["step"] = solver.control["shortest"][0]  # the next event starts with a jump in the inflows
+    clock["time"], clock["last_step"], clock["reporting"] = until, until - clock["time"], True
 
 
 def _stored(grid: Grid) -> float:
@@ -209,14 +242,6 @@ def _stored(grid: Grid) -> float:
 
 
 def _failure(model: Model, grid: Grid, time: float, point: int) -> SimulationError:
-    network = model.network
-    if point < grid.nodes:
-        place = f"node {network.nodes[point].name}"
-    else:
-        edge = np.flatnonzero(grid.edges["second"] == point)[0]
-        link = network.links[
-            np.flatnonzero((grid.links["first_edge"] <= edge) & (edge < grid.links["last_edge"]))[0]
-        ]
-        place = f"conduit {link.name}, below node {network.nodes[link.nodes[0]].name}"
-    moment = network.options.start + timedelta(seconds=round(time))
+    moment = model.network.options.start + timedelta(seconds=round(time))
+    place = place_of(point, grid, model.network)
     return SimulationError(f"{model.document.source}: our solver did not converge at {moment}, at {place}")

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swmm_manhole.compiled import Floats, Record, Records, inlined, record_type, records, subroutine
-from swmm_manhole.engines.implicit.physics.points import ponded, storage
-from swmm_manhole.engines.implicit.physics.reaches import end_depth
+from swmm_manhole.engines.implicit.physics.points import ponded, reported_volume
+from swmm_manhole.engines.implicit.physics.reach_ends import end_depth
 from swmm_manhole.engines.implicit.physics.section_tables import look_up
 from swmm_manhole.engines.implicit.setup.grid import Grid
 from swmm_manhole.network.model import Network
@@ -57,7 +57,7 @@ def _report_nodes(row: NDArray[np.float32], grid: Grid, age: float) -> None:
         point, values = grid.points[index], row[out.NODE_VALUES * index :]
         values[out.HEAD] = head = _head(grid, index, age)
         values[out.DEPTH] = head - point.invert
-        values[out.VOLUME] = storage(point, grid.curves, head)[0] if point.last_row else point.above_rim
+        values[out.VOLUME] = reported_volume(point, grid.curves, head)
         values[out.LATERAL_INFLOW] = point.lateral
         values[out.TOTAL_INFLOW] = max(point.lateral, 0.0)
         values[out.OVERFLOW] = overflow = point.overflow + _ponding_rate(point)
@@ -96,7 +96,7 @@ def _report_links(row: NDArray[np.float32], grid: Grid, age: float, old_share: f
         for number in range(link.first_edge, link.last_edge):
             edge, reach = grid.edges[number], grid.reaches[number]
             edge_flow = edge.estimate + old_share * (edge.old_flow - edge.estimate)
-            flow += edge_flow
+            flow += edge_flow / reach.parts
             _count_arrival(row, grid, edge, edge_flow, system)
             first = end_depth(
                 reach, _head(grid, edge.first, age) - reach.first_invert, reach.first_end, -edge_flow
@@ -105,17 +105,13 @@ def _report_links(row: NDArray[np.float32], grid: Grid, age: float, old_share: f
                 reach, _head(grid, edge.second, age) - reach.second_invert, reach.second_end, edge_flow
             )
             middle = look_up(grid.table, reach, 0.5 * (first + second))
-            depth += middle.depth
-            area += middle.area
-            volume += 2.0 * reach.half_volume * middle.area
-        count, reach = link.last_edge - link.first_edge, grid.reaches[link.first_edge]
-        values[out.FLOW], values[out.FLOW_DEPTH], values[out.LINK_VOLUME] = (
-            flow / count,
-            depth / count,
-            volume,
-        )
-        values[out.VELOCITY] = flow / (area * reach.barrels) if depth > 3e-3 * count else 0.0
-        values[out.CAPACITY] = area / (count * look_up(grid.table, reach, reach.height).area)
+            depth += middle.depth / reach.parts
+            area += middle.area / reach.parts
+            volume += reach.length * reach.barrels * middle.area
+        reach = grid.reaches[link.first_edge]
+        values[out.FLOW], values[out.FLOW_DEPTH], values[out.LINK_VOLUME] = flow, depth, volume
+        values[out.VELOCITY] = flow / (area * reach.barrels) if depth > 3e-3 else 0.0
+        values[out.CAPACITY] = area / look_up(grid.table, reach, reach.height).area
 
 
 @inlined

@@ -17,6 +17,7 @@ from swmm_manhole.engines.swmm import messages
 from swmm_manhole.engines.swmm.parameters import set_losses
 from swmm_manhole.engines.swmm.stepping import SLOW_PATH, Observers, Stepper, dynamic_conduits
 from swmm_manhole.errors import InputError
+from swmm_manhole.inp.external.hot_start import misreading_notes
 from swmm_manhole.inp.external.references import saved_names
 from swmm_manhole.inp.for_swmm.engine_copy import COPY_FILE, REPORT_EVERYTHING, write_engine_copy
 from swmm_manhole.inp.for_swmm.stand_ins import swmm_can_open
@@ -121,7 +122,7 @@ def _option_notes(model: Model, network: Network) -> list[str]:
         notes.append(
             "Under SKIP_STEADY_STATE, SWMM's levels stand still while inflows change slowly, and may lag."
         )
-    return notes
+    return notes + misreading_notes(model)
 
 
 @contextmanager

@@ -1,8 +1,8 @@
-"""Recording the lateral inflows and the weather, from a SWMM run that routes nothing where that will do."""
+"""Recording the lateral inflows and the weather, from a SWMM run that routes nothing."""
 
 import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import chdir, contextmanager, suppress
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import AbstractContextManager, chdir, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -22,17 +22,15 @@ from swmm_manhole.inp.for_swmm.engine_copy import COPY_FILE, write_engine_copy
 from swmm_manhole.inp.for_swmm.without_pipes import (
     HOT_START_FILE,
     climate_alone,
+    coupled_nodes,
     hydrology_alone,
-    needs_routing,
 )
 from swmm_manhole.inp.model import Model
 from swmm_manhole.network.model import Network, name_key
 
-_ROUTED_INTERVAL = 10.0
-"""Where SWMM routes, its steps are averaged over at least this many seconds."""
 _CLIMATE_STEP = 900.0
 _BLOCK_VALUES = 2_000_000
-_CLOCK = record_type(floats="time duration interval filled moment flow_unit", integers="rows", flags="ended")
+_CLOCK = record_type(floats="time duration flow_unit", integers="rows", flags="ended")
 
 
 class _Recorder(NamedTuple):
@@ -40,21 +38,42 @@ class _Recorder(NamedTuple):
     elapsed: Floats
     """Where SWMM writes its time in days, or zero at the end."""
     sample: Floats
-    totals: Floats
     times: Floats
     flows: NDArray[np.float32]
 
 
 def record_forcing(study: Study, path: Path, progress: Progress | None = None) -> None:
-    model, routed = study.model, needs_routing(study.model) is not None
+    """Inflows that depend on the network are left to `exchange.py`, and only the weather is of use then."""
+    model = study.model
     evaporation = _evaporation(model) if model.network.options.evaporates else Weather()[:2]
-    gauges = read_rules(model).gauges
-    reduced = model if routed else hydrology_alone(model)
-    network = study.network if routed else reduced.network
-    hot_start = b"" if routed else hydrology_hot_start(model)
-    with path.open("wb") as file, _running(reduced, network, hot_start):
-        rain = _record(_new_recorder(model, routed), model, gauges, file, progress)
+    gauges, rain = read_rules(model).gauges, Weather()[2:]
+    with path.open("wb") as file:
+        if gauges or not coupled_nodes(model):
+            with _hydrology(model):
+                rain = _record(_new_recorder(model), model, gauges, file, progress)
         write_weather(Weather(*evaporation, *rain), file)
+
+
+def sampled_blocks(
+    model: Model, length: float, before_each: Callable[[], None]
+) -> Generator[ForcingBlock, None, None]:
+    """The inflows in blocks of about this many seconds, each worked out when it is asked for."""
+    recorder = _new_recorder(model)
+    clock = recorder.clock[0]
+    with _hydrology(model):
+        addresses, first = _addresses(), True
+        while not clock["ended"]:
+            before_each()
+            until = clock["time"] + length
+            while clock["time"] < until and not _must_flush(recorder):
+                _take_steps(addresses, recorder, 1)
+            yield _flushed(recorder, first)
+            first = False
+
+
+def _hydrology(model: Model) -> AbstractContextManager[None]:
+    reduced = hydrology_alone(model)
+    return _running(reduced, reduced.network, hydrology_hot_start(model, len(coupled_nodes(model))))
 
 
 @contextmanager
@@ -101,21 +120,19 @@ def _evaporation(model: Model) -> tuple[Floats, Floats]:
     return np.array(times), np.array(rates)
 
 
-def _new_recorder(model: Model, routed: bool) -> _Recorder:
+def _new_recorder(model: Model) -> _Recorder:
     nodes, options = len(model.network.nodes), model.network.options
     rows = min(max(_BLOCK_VALUES // nodes, 60), 10_000)
     clock = records(
         1,
         _CLOCK,
         duration=options.duration,
-        interval=_ROUTED_INTERVAL * routed,
         flow_unit=model.units.flow,
         rows=1,
     )
     return _Recorder(
         clock,
         np.zeros(1),
-        np.zeros(nodes),
         np.zeros(nodes),
         np.zeros(rows),
         np.zeros((rows, nodes), np.float32),
@@ -125,34 +142,46 @@ def _new_recorder(model: Model, routed: bool) -> _Recorder:
 def _record(
     recorder: _Recorder, model: Model, gauges: Sequence[str], file: BinaryIO, progress: Progress | None
 ) -> tuple[Floats, Floats]:
-    """Write the inflows. Returns the times at which the gauges' rain changes, and its rates."""
-    clock, pace, opened = recorder.clock[0], Pace(), library.open_library(len(recorder.sample))
-    addresses = opened and library.addresses(opened)
+    """Write the inflows. Returns the times at which the gauges' rain or snow changes, and its rates."""
+    clock, pace, addresses = recorder.clock[0], Pace(), _addresses()
     order = list(dict.fromkeys(row.key for row in model.document.rows("RAINGAGE")))
     rain_times, rain, first = [0.0], [[0.0] * len(gauges)], True
     while not clock["ended"]:
         start = clock["time"]
         with pace as steps:
-            if not addresses:
-                _step_through_toolkit(recorder)
-            elif _advance(addresses, recorder, 1 if gauges else steps):
-                solver.swmm_step()  # raises the engine's error, in its own words
+            _take_steps(addresses, recorder, 1 if gauges else steps)
         rates = [
-            solver.raingage_get_precipitation(order.index(name_key(gauge)), shared_enum.RainResult.RAINFALL)
+            solver.raingage_get_precipitation(order.index(name_key(gauge)), shared_enum.RainResult.TOTAL)
             for gauge in gauges
         ]
         if rates != rain[-1]:
             rain_times.append(round(start, 3))
             rain.append(rates)
-        if clock["ended"] or clock["rows"] >= len(recorder.times) - 1:
-            _flush(recorder, file, first)
+        if _must_flush(recorder):
+            write_block(_flushed(recorder, first), file)
             first = False
         if progress and (not gauges or clock["rows"] % 500 == 0):
             progress(min(clock["time"] / clock["duration"], 1.0))
     return np.array(rain_times), np.array(rain) * model.units.small_length / 3600.0
 
 
-def _flush(recorder: _Recorder, file: BinaryIO, first: bool) -> None:
+def _addresses() -> library.Addresses | None:
+    opened = library.open_library(solver.project_get_count(shared_enum.ObjectType.NODE))
+    return library.addresses(opened) if opened else None
+
+
+def _take_steps(addresses: library.Addresses | None, recorder: _Recorder, steps: int) -> None:
+    if not addresses:
+        _step_through_toolkit(recorder)
+    elif _advance(addresses, recorder, steps):
+        solver.swmm_step()  # raises the engine's error, in its own words
+
+
+def _must_flush(recorder: _Recorder) -> bool:
+    return recorder.clock[0]["ended"] or recorder.clock[0]["rows"] >= len(recorder.times) - 1
+
+
+def _flushed(recorder: _Recorder, first: bool) -> ForcingBlock:
     """The first row is the last of the block before. No step starts at the end, so that is extrapolated."""
     clock, times, flows = recorder.clock[0], recorder.times, recorder.flows
     rows = clock["rows"]
@@ -166,8 +195,9 @@ def _flush(recorder: _Recorder, file: BinaryIO, first: bool) -> None:
         flows[rows] = np.where(extrapolated * flows[last] > 0.0, extrapolated, 0.0)
         rows += 1
     nodes = np.flatnonzero(flows[:rows].any(axis=0)).astype(np.int32)
-    write_block(ForcingBlock(times[:rows], nodes, flows[:rows, nodes]), file)
+    block = ForcingBlock(times[:rows].copy(), nodes, np.ascontiguousarray(flows[:rows, nodes]))
     times[0], flows[0], clock["rows"] = times[rows - 1], flows[rows - 1], 1
+    return block
 
 
 def _step_through_toolkit(recorder: _Recorder) -> None:
@@ -198,15 +228,7 @@ def take_sample(recorder: _Recorder) -> None:
     clock = recorder.clock[0]
     clock.ended = recorder.elapsed[0] == 0.0
     start, clock.time = clock.time, clock.duration if clock.ended else 86_400.0 * recorder.elapsed[0]
-    step = max(clock.time - start, 1e-6)
-    clock.filled += step
-    clock.moment += step * start
     for node in range(len(recorder.sample)):
-        recorder.totals[node] += step * recorder.sample[node]
-    if clock.filled >= clock.interval or clock.ended:
-        for node in range(len(recorder.sample)):
-            recorder.flows[clock.rows, node] = clock.flow_unit * recorder.totals[node] / clock.filled
-            recorder.totals[node] = 0.0
-        recorder.times[clock.rows] = round(clock.moment / clock.filled, 3)
-        clock.rows += 1
-        clock.filled = clock.moment = 0.0
+        recorder.flows[clock.rows, node] = clock.flow_unit * recorder.sample[node]
+    recorder.times[clock.rows] = round(start, 3)
+    clock.rows += 1

@@ -9,7 +9,6 @@ from swmm_manhole.inp.controls.expressions import read_expression
 from swmm_manhole.inp.controls.variables import OBJECTS, WORDS, Subject, VariableReader
 from swmm_manhole.inp.model import Model
 from swmm_manhole.inp.sections.links import SECTIONS
-from swmm_manhole.inp.sections.series import Series
 from swmm_manhole.inp.syntax.document import Document, Row
 from swmm_manhole.inp.syntax.values import read_date, read_time
 from swmm_manhole.network.controls import (
@@ -71,7 +70,7 @@ class _RuleReader:
         self.rules: list[Rule] = []
         self.variables = VariableReader(model)
         self._links = model.network.links
-        self._series = Series(model.document, model.folder, model.network.options.start)
+        self._series = model.series()
         self._subjects: list[tuple[str, Subject]] = []
         self._expressions: list[tuple[str, Expression]] = []
         self._rule_rows: dict[str, Row] = {}

@@ -43,6 +43,7 @@ class _Contents(NamedTuple):
     """A row for each: depth, lateral inflow and quality."""
     links: NDArray[np.float32]
     """A row for each: flow, depth, setting and quality."""
+    has_strays: bool
 
 
 def read_hot_start(model: Model) -> HotStart | None:
@@ -57,13 +58,30 @@ def read_hot_start(model: Model) -> HotStart | None:
     return HotStart(node_depths * FOOT, flows * FOOT**3, depths * FOOT, settings, laterals * FOOT**3)
 
 
-def hydrology_hot_start(model: Model) -> bytes:
-    """The file for a copy of the model with no links and only outfalls. Empty if the model uses none."""
+def hydrology_hot_start(model: Model, feeders: int = 0) -> bytes:
+    """The file for `hydrology_alone`, which adds so many dry junctions and links. Empty if none is used."""
     contents = _read(model)
     if contents is None:
         return b""
-    counts = np.array(list((contents.counts | {"links": 0}).values()), "<i4")
-    return contents.stamp + counts.tobytes() + contents.hydrology + contents.nodes.tobytes()
+    counts = contents.counts | {"nodes": len(contents.nodes) + feeders, "links": feeders}
+    links = np.zeros((feeders, contents.links.shape[1]), "<f4")
+    links[:, 2] = 1.0  # open
+    parts = (np.array(list(counts.values()), "<i4"), np.pad(contents.nodes, ((0, feeders), (0, 0))), links)
+    header, nodes, dummies = (part.tobytes() for part in parts)
+    return contents.stamp + header + contents.hydrology + nodes + dummies
+
+
+def misreading_notes(model: Model) -> list[str]:
+    """SWMM 5.2.4 saves stray values with each buildup, and then reads everything after them out of place."""
+    document = model.document
+    if len(document.grouped("POLLUT")) < 2 or not document.rows("LANDUSE"):
+        return []
+    if (contents := _read(model)) is None or not contents.has_strays:
+        return []
+    return [
+        "SWMM misreads a hot start file that it saved with land uses and several pollutants, so it starts "
+        "from wrong levels. Our solver reads the file correctly. For SWMM, save it with one pollutant."
+    ]
 
 
 def _read(model: Model) -> _Contents | None:
@@ -94,7 +112,10 @@ def _read(model: Model) -> _Contents | None:
     starts = np.cumsum([0, *widths])
     nodes = np.delete(values[: starts[-1]], starts[:-1][np.array(widths) > node_width] + 2)
     links = values[starts[-1] :]
-    return _Contents(stamp, counts, hydrology, nodes.reshape(-1, node_width), links.reshape(-1, link_width))
+    has_strays = len(hydrology) < len(body) - routing_size
+    return _Contents(
+        stamp, counts, hydrology, nodes.reshape(-1, node_width), links.reshape(-1, link_width), has_strays
+    )
 
 
 def _counts(model: Model, version: int) -> dict[str, int]:

@@ -8,7 +8,6 @@ import numpy as np
 
 from swmm_manhole.inp.model import Model
 from swmm_manhole.inp.sections.options import OptionRows
-from swmm_manhole.inp.sections.series import Series
 from swmm_manhole.inp.syntax.document import Document, Row, quoted
 from swmm_manhole.network.model import name_key
 
@@ -38,7 +37,6 @@ _OTHER_OPTIONS = (
         "COMPATIBILITY",
         "SWEEP_START",
         "SWEEP_END",
-        "DRY_DAYS",
         "IGNORE_QUALITY",
         "TEMPDIR",
     ),
@@ -51,23 +49,24 @@ _ENOUGH_SAMPLES, _SHORT_ENOUGH = 3000, 10.0
 """No step need be shorter than the lesser of what these give: a share of the run, and seconds."""
 
 
-def needs_routing(model: Model) -> str | None:
-    """Why the inflows depend on the network's state, if they do."""
+def coupled_nodes(model: Model) -> list[int]:
+    """Those whose state the hydrology depends on: through groundwater, or as they drain to a subcatchment."""
     document = model.document
-    for row in outfalls_to_subcatchments(document):
-        return f"outfall {row.tokens[0]} drains to a subcatchment"
-    if OptionRows(document).is_on("IGNORE_GROUNDWATER"):
-        return None
+    keys = {row.key for row in outfalls_to_subcatchments(document)}
     formulas = {row.key for row in document.rows("GWF")}
-    for row in document.rows("GROUNDWATER"):
+    for row in () if OptionRows(document).is_on("IGNORE_GROUNDWATER") else document.rows("GROUNDWATER"):
         # Even with a fixed level beside it, the aquifer can take only the water that the node has.
         if (
             row.number(6, "coefficient A2", 0.0)
             or row.number(8, "coefficient A3", 0.0)
             or row.key in formulas
         ):
-            return f"the groundwater of {row.tokens[0]} exchanges water with node {row.tokens[2]}"
-    return None
+            keys.add(name_key(row.tokens[2]))
+    return sorted(model.network.node_index[key] for key in keys if key in model.network.node_index)
+
+
+def wet_step(model: Model) -> float:
+    return max(round(OptionRows(model.document).seconds("WET_STEP", 300.0)), 1.0)
 
 
 def outfalls_to_subcatchments(document: Document) -> list[Row]:
@@ -78,17 +77,35 @@ def outfalls_to_subcatchments(document: Document) -> list[Row]:
 
 
 def hydrology_alone(model: Model) -> Model:
-    """Every node is an outfall, in the same order. Each row that remains keeps its line, for messages."""
+    """Every node is an outfall, in the same order. Each row that remains keeps its line, for messages.
+
+    After them comes a junction for each of `coupled_nodes`, through which that node is given its flow.
+    """
     document, network, step = model.document, model.network, _sampling_step(model)
     kept = [row for section in SECTIONS for row in document.rows(section)]
     kept += [row for row in document.rows("FILE") if row.says(0, "USE") and not row.says(1, "HOTSTART")]
-    kept += [row for rows in document.grouped("CURVE").values() if not _is_hydraulic(rows[0]) for row in rows]
+    of_drains = {name_key(token) for row in document.rows("LID_CONTROL") for token in row.tokens[2:]}
+    for key, rows in document.grouped("CURVE").items():
+        if key in of_drains or not _is_hydraulic(rows[0]):
+            kept += rows
     # Groundwater starts to flow at its node's invert.
     levels = {name_key(row.tokens[2]) for row in document.rows("GROUNDWATER")}
-    added = ["[OUTFALLS]"] + [
-        f"{quoted(node.name)} {node.invert / model.units.length * (name_key(node.name) in levels):.12g} FREE"
-        for node in network.nodes
-    ]
+    onward = {row.key: quoted(row.tokens[-1]) for row in outfalls_to_subcatchments(document)}
+    coupled, added = coupled_nodes(model), ["[OUTFALLS]"]
+    inverts = [node.invert / model.units.length for node in network.nodes]
+    for node, invert in zip(network.nodes, inverts, strict=True):
+        key = name_key(node.name)
+        level = invert if key in levels or key in onward else 0.0
+        added.append(
+            f"{quoted(node.name)} {level:.12g} FREE" + (f" NO {onward[key]}" if key in onward else "")
+        )
+    for index in coupled:
+        feeder = f"swmm-manhole-feeder-{index}"
+        added += ["[JUNCTIONS]", f"{feeder} {inverts[index] + 1.0:.12g} 1", "[CONDUITS]"]
+        added += [f"{feeder} {feeder} {quoted(network.nodes[index].name)} 100 0.01 0 0"]
+        added += ["[XSECTIONS]", f"{feeder} DUMMY 0 0 0 0"]
+    if coupled:  # only dynamic wave gives an outfall the depth of its stage
+        added += ["[OPTIONS]", "FLOW_ROUTING DYNWAVE", "VARIABLE_STEP 0", "MAX_TRIALS 2"]
     if any(row.says(0, "USE") and row.says(1, "HOTSTART") for row in document.rows("FILE")):
         added += ["[FILES]", f"USE HOTSTART {HOT_START_FILE}"]
     return _reduced(model, kept, added, step)
@@ -117,7 +134,14 @@ def _reduced(model: Model, kept: list[Row], added: list[str], step: float) -> Mo
     lines = ["\n"] * len(document.lines)
     for number in (*(section.lines[0] for section in document.sections), *(row.line for row in kept)):
         lines[number] = document.lines[number]
-    added += ["[OPTIONS]", "FLOW_ROUTING STEADY", "IGNORE_QUALITY YES", f"ROUTING_STEP {step}"]
+    added = [
+        "[OPTIONS]",
+        "FLOW_ROUTING STEADY",
+        *added,
+        "[OPTIONS]",
+        "IGNORE_QUALITY YES",
+        f"ROUTING_STEP {step}",
+    ]
     # Statistics cost time, and are kept only from the start of the report.
     late = options.start + timedelta(seconds=max(options.duration - max(step, 1.0) - 2.0, 0.0))
     added += [f"REPORT_START_DATE {late.month}/{late.day}/{late.year}", f"REPORT_START_TIME {late:%H:%M:%S}"]
@@ -132,8 +156,8 @@ def _sampling_step(model: Model) -> float:
     shortest = min(options.duration / _ENOUGH_SAMPLES, _SHORT_ENOUGH)
     if any(row.says(0, "USE") and row.says(1, "INFLOWS") for row in document.rows("FILE")):
         return _SHORT_ENOUGH
-    bends = list(_bends(model))
-    for step in _STEPS:
+    bends, longest = list(_bends(model)), 0.1 * wet_step(model) if coupled_nodes(model) else np.inf
+    for step in (step for step in _STEPS if step <= longest):
         if step <= shortest or all(_resolves(step, times) for times in bends):
             return step
     return _STEPS[-1]
@@ -142,8 +166,8 @@ def _sampling_step(model: Model) -> float:
 def _bends(model: Model) -> Iterator[np.ndarray]:
     document, options = model.document, model.network.options
     if document.rows("SUBCATCHMENT") or document.rows("RDII"):
-        yield np.array([0.0, round(OptionRows(document).seconds("WET_STEP", 300.0))])
-    series = Series(document, model.folder, options.start)
+        yield np.array([0.0, wet_step(model)])
+    series = model.series()
     rows = {
         name_key(row.tokens[2]): row
         for row in document.rows("INFLOW")

@@ -18,6 +18,7 @@ def read_culverts(model: Model) -> dict[int, Culvert]:
         if link.culvert and link.section:
             code = int(rows[name_key(link.name)].number(7, "culvert code"))
             if code in ENTRANCES:
-                curve = rating(ENTRANCES[code], link.section, slopes.slope(link), link.barrels)
+                slope = round(slopes.slope(link), 3)  # so that many share a rating; it moves HW by 0.03% of D
+                curve = rating(ENTRANCES[code], link.section, slope, link.barrels)
                 culverts[index] = Culvert(slopes.upper_side(link), curve)
     return culverts

@@ -53,8 +53,24 @@ def read_inlets(model: Model) -> list[Inlet]:
     ):
         if not math.isfinite(sum(flow for _, flow in curve)):
             raise row.error(f"the dimensions of {row.tokens[0]} and its inlet give no finite capture")
-        inlets.append(Inlet(*place, installation.on_sag, curve, share))
+        inlets.append(Inlet(*place, installation.on_sag, curve, share, installation.passing_only))
     return inlets
+
+
+def sag_inlets_with_other_sides(model: Model) -> list[str]:
+    """The links whose inlet SWMM gives the wrong number of sides. It works through them from the last row."""
+    if not (rows := model.document.rows("INLET_USAGE")):
+        return []
+    reader, links = _InstallationReader(model, Slopes(model)), model.network.links
+    by_key = {row.key: row for row in rows}
+    inlets = read_inlets(model)
+    sides = [reader.sides(by_key[name_key(links[inlet.link].name)], links[inlet.link]) for inlet in inlets]
+    before = sides[1:] + sides[:1]
+    return [
+        links[i.link].name
+        for i, own, other in zip(inlets, sides, before, strict=True)
+        if i.on_sag and own != other
+    ]
 
 
 def _suits(design: Design | CustomDesign, link: Link) -> bool:
@@ -84,9 +100,7 @@ class _InstallationReader:
         self._section_rows = {row.key: row for row in model.document.rows("XSECT")}
 
     def read(self, row: Row, link: Link, design: Design | CustomDesign, flows_on: bool) -> Installation:
-        street = None
-        if link.section and link.section.shape == "STREET":
-            street = self._section_rows[row.key].find(2, "street", self._streets)
+        street = self._street(row, link)
         if isinstance(design, CustomDesign):
             return Installation(design, self._usage(row, street, design.by_depth), design.by_depth)
 
@@ -94,6 +108,8 @@ class _InstallationReader:
         on_sag = placements[row.keyword(8, "placement", placements) if row.given(8) else "AUTOMATIC"]
         if not on_sag and not link.is_channel:
             raise row.error(f"an inlet on grade needs a conduit, and {link.name} is not one")
+        if not on_sag and design.drop and design.curb_length:
+            return Installation(design, self._usage(row, street, True), True, passing_only=True)
         # Capture in a sag does not depend on the slope, and leaving it out lets more inlets share a curve.
         slope = 0.0 if on_sag else self._slopes.slope(link)
         approach: tuple[float, ...] = ()
@@ -102,6 +118,14 @@ class _InstallationReader:
         elif link.section and not on_sag:
             approach = (slope, link.roughness, *_trapezoid(link.section))
         return Installation(design, self._usage(row, street, on_sag), on_sag, approach)
+
+    def sides(self, row: Row, link: Link) -> int:
+        return self._usage(row, self._street(row, link), True).sides
+
+    def _street(self, row: Row, link: Link) -> Row | None:
+        if link.section and link.section.shape == "STREET":
+            return self._section_rows[row.key].find(2, "street", self._streets)
+        return None
 
     def _usage(self, row: Row, street: Row | None, on_sag: bool) -> Usage:
         return Usage(
@@ -137,7 +161,7 @@ _KINDS = ("GRATE", "CURB", "SLOTTED", "DROP_GRATE", "DROP_CURB", "CUSTOM")
 def read_designs(model: Model) -> dict[str, Design | CustomDesign | None]:
     """By the key of the name. None stands for a custom design whose curve is of no use to an inlet."""
     document, units = model.document, model.units
-    series = Series(document, model.folder, model.network.options.start)
+    series = model.series()
     usage_lines = {row.line for row in document.rows("INLET_USAGE")}
     designs: dict[str, Design | CustomDesign | None] = {}
     for row in document.rows("INLET"):

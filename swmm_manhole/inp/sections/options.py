@@ -62,7 +62,8 @@ class OptionRows:
             stepping=self._stepping(),
             allow_ponding=self.is_on("ALLOW_PONDING"),
             min_surface_area=self.number("MIN_SURFAREA") * self.units.area or _DEFAULT_SURFACE_AREA,
-            evaporates=any(map(_evaporates, self._document.rows("EVAP"))),
+            evaporates=any(map(_evaporates, self._document.rows("EVAP")))
+            or any(row.says(0, "EVAP") for row in self._document.rows("ADJUSTMENT")),
             min_slope=self.number("MIN_SLOPE") / 100.0,
             events=self._events(start, duration),
             report_end=min(duration, self._rounded_duration()),

@@ -6,7 +6,6 @@ import numpy as np
 
 from swmm_manhole.compiled import Floats
 from swmm_manhole.inp.model import Model
-from swmm_manhole.inp.sections.series import Series
 from swmm_manhole.inp.syntax.values import read_time
 from swmm_manhole.network.model import name_key
 
@@ -18,7 +17,7 @@ def main_rain(model: Model) -> tuple[Floats, Floats] | None:
     row = max(document.rows("RAINGAGE"), key=lambda row: uses[row.key], default=None)
     if row is None or not row.says(4, "TIMESERIES"):
         return None
-    points = Series(document, model.folder, model.network.options.start).time_series(row, 5)
+    points = model.series().time_series(row, 5)
     if not points or not (interval := read_time(row, 2)):
         return None
     times, values = np.array(points).T

@@ -1,6 +1,6 @@
 """Curves and time series, read when something asks for them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
@@ -15,7 +15,9 @@ from swmm_manhole.network.structures import Curve
 class Series:
     """Values are in the model's own units. Each method takes the row and position of the series' name."""
 
-    def __init__(self, document: Document, folder: Path, start: datetime) -> None:
+    def __init__(self, document: Document, folder: Path, start: datetime, files: Mapping[str, Path]) -> None:
+        """`files` are those that are not where their names say."""
+        self._files = files
         self._document = document
         self._folder = folder
         self._start = start
@@ -45,7 +47,7 @@ class Series:
 
     def path(self, name: str) -> Path:
         """Of a file that the model reads."""
-        return referenced_file(self._folder, name)
+        return self._files.get(name) or referenced_file(self._folder, name)
 
     @cached_property
     def _curves(self) -> dict[str, list[Row]]:

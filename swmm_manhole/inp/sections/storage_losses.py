@@ -3,7 +3,6 @@
 from itertools import pairwise
 
 from swmm_manhole.inp.model import Model
-from swmm_manhole.inp.sections.series import Series
 from swmm_manhole.inp.sections.storage import surcharge_position
 from swmm_manhole.inp.syntax.document import Row
 from swmm_manhole.inp.syntax.values import amount
@@ -14,7 +13,7 @@ from swmm_manhole.network.structures import Banks, Curve, StorageLosses
 
 def read_storage_losses(model: Model) -> dict[int, StorageLosses]:
     """By the node's index, for the units that lose anything."""
-    units, series = model.units, Series(model.document, model.folder, model.network.options.start)
+    units, series = model.units, model.series()
     found = {}
     for row in model.document.rows("STORAGE"):
         position = surcharge_position(row) + 1

@@ -41,7 +41,7 @@ def capture_curves(installations: Sequence[Installation]) -> list[Curve]:
 
 def _standard_curves(group: Sequence[Installation]) -> list[Curve]:
     """For inlets of one kind."""
-    designs, usages, _, approaches = zip(*group, strict=True)
+    designs, usages, _, approaches, _ = zip(*group, strict=True)
     designs_table, usages_table, approaches_table = (
         np.array(rows, float).T for rows in (designs, usages, approaches)
     )
@@ -61,7 +61,7 @@ def _standard_curves(group: Sequence[Installation]) -> list[Curve]:
         def capture(points: Indices, passing: Floats) -> Floats:
             approach = approaches_table.take(owners[points], axis=1)
             if designs[0].drop:
-                return _drop_on_grade(design(owners[points]), Channel(*approach), passing, flows[points])
+                return _drop_on_grade(design(owners[points]), Channel(*approach), passing)
             return _street_on_grade(design(owners[points]), Gutter(*approach), passing)
 
         return _in_series(capture, usages_table.take(owners, axis=1), flows)
@@ -100,9 +100,7 @@ def _street_on_grade(design: _Columns, gutter: Gutter, flow: Floats) -> Floats:
     )
 
 
-def _drop_on_grade(design: _Columns, channel: Channel, flow: Floats, channel_flow: Floats) -> Floats:
-    if design.curb_length.any():
-        return np.minimum(_drop_in_sag(design, normal_depth(channel, channel_flow)), flow)
+def _drop_on_grade(design: _Columns, channel: Channel, flow: Floats) -> Floats:
     depth, width = normal_depth(channel, flow), design.grate_width
     share = channel.flow(depth * width, width + 2.0 * depth) / flow
     reaches_banks = (width > 0.99 * channel.bottom) & (channel.side_slope > 0.0)

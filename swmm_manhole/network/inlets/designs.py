@@ -21,6 +21,8 @@ class Inlet:
     """Against the depth at the street node if on sag, and otherwise against the size of the link's flow."""
     backflow_share: float
     """Of the capture node's overflow."""
+    passing_only: bool = False
+    """Whether one that goes by depth takes no more than the link brings, as a drop curb on grade does."""
 
 
 class Design(NamedTuple):
@@ -70,6 +72,7 @@ class Installation(NamedTuple):
     on_sag: bool
     approach: tuple[float, ...] = ()
     """The fields of a `Channel` for a drop inlet on grade, and of a `Gutter` for an inlet in a street."""
+    passing_only: bool = False
 
 
 def backflow_shares(capture_nodes: Sequence[int], installations: Sequence[Installation]) -> list[float]:

@@ -81,6 +81,8 @@ class Manhole:
     """Its part of the user's table of coefficients."""
     error: float = 0.0
     """Added to its KH, in a member of an ensemble."""
+    usual_diameter: float = 1.0
+    """What is assumed where nobody gives one."""
     square: bool = False
     inflow: Inflow = Inflow.PIPE
     lateral_share: float = 0.0
@@ -175,6 +177,6 @@ class Inventory:
         return sum(manhole.skipped is Skip.EXISTING for manhole in self.manholes)
 
     @property
-    def given_diameters(self) -> dict[int, float]:
-        """Of the manholes that the user described, by node."""
-        return {m.node: m.diameter for m in self.manholes if m.pipes and not m.diameter_assumed}
+    def shaft_scales(self) -> dict[int, float]:
+        """By node: its plan area over that of the manhole that would be assumed there."""
+        return {m.node: (m.diameter / m.usual_diameter) ** 2 for m in self.manholes if m.pipes}

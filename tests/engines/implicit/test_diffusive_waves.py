@@ -56,13 +56,14 @@ def test_a_backwater_curve_converges(tmp_path):
         t_eval=[400, 800, 1200],
         rtol=1e-10,
     ).y[0]
-    errors = []
-    for reach_length in (400, 100, 25):
-        heads = sketch.final_heads(route(sketch, tmp_path, reach_length=reach_length))
-        depths = np.array([heads[name] - sketch.inverts[name] for name in ("N2", "N1", "N0")])
-        errors.append(np.abs(depths / exact - 1).max())
-    assert errors[0] > errors[1] > errors[2]
-    assert errors[1] < 0.01
+    found = []
+    for refinement in (1, 2, 16):
+        heads = sketch.final_heads(route(sketch, tmp_path, refinement=refinement))
+        found.append([heads[name] - sketch.inverts[name] for name in ("N2", "N1", "N0")])
+    coarse, finer = np.abs(np.subtract(found[:2], found[2])).max(axis=1)
+    assert coarse > 3.0 * finer
+    errors = np.abs(found / exact - 1).max(axis=1)
+    assert errors[0] < 0.01
 
 
 def test_hayamis_solution_converges(tmp_path):

@@ -36,9 +36,9 @@ def recorded(path):
     return block
 
 
-@pytest.mark.parametrize(("units", "exchange"), [("CMS", "0 0 0"), ("CFS", "0 0 0"), ("CMS", "0.001 1 0")])
-def test_they_are_those_of_a_whole_run(tmp_path, units, exchange):
-    sketch = every_source(units, exchange)
+@pytest.mark.parametrize("units", ["CMS", "CFS"])
+def test_they_are_those_of_a_whole_run(tmp_path, units):
+    sketch = every_source(units)
     path, samples = sketch.write(tmp_path), []
     with pyswmm.Simulation(str(path)) as simulation:
         nodes = list(pyswmm.Nodes(simulation))
@@ -112,16 +112,30 @@ def test_inflows_are_recorded_once_for_each_model_and_its_files(tmp_path):
     assert runs == [("recorded", 0.5), ("reused", 0.5), ("recorded", 0.7)]
 
 
-def test_inflows_that_depend_on_the_network_are_named(tmp_path):
-    alone, exchanging = (
-        swmm_manhole.run(every_source(exchange=exchange).write(tmp_path), engine="diffusive")
-        for exchange in ("0 0 0", "0.001 1 0")
+def last_flows(sketch, folder, link):
+    """In SWMM, and in our solver."""
+    path = sketch.write(folder)
+    runs = (swmm_manhole.run(path, engine=engine, losses="original") for engine in ("swmm", "saint-venant"))
+    return [run.flows()[link].iloc[-10:].mean() * sketch.flow for run in runs]
+
+
+@pytest.mark.parametrize("units", ["CMS", "CFS"])
+@pytest.mark.parametrize("coefficient", [0.2, 5.0], ids=["it slows", "it drains the sewer"])
+def test_groundwater_responds_to_the_level_in_its_manhole(tmp_path, units, coefficient):
+    alone, _ = last_flows(every_source(units), tmp_path, "out")
+    theirs, ours = last_flows(every_source(units, f"{coefficient} 1 0"), tmp_path, "out")
+    assert alone - theirs > 0.02 * alone
+    assert alone - ours == pytest.approx(alone - theirs, rel=0.05)
+
+
+def test_an_outfalls_water_comes_back_over_land(tmp_path):
+    sketch = (
+        every_source().junction("U", 3.0).add("OUTFALLS", "spill 2 FREE NO area").place("spill", 2.0, None)
     )
-    assert (alone.summary["replayed"], exchanging.summary["replayed"]) == (
-        {},
-        {"groundwater exchange": ["area"]},
-    )
-    assert "the groundwater of area exchanges water with node M" in " ".join(exchanging.warnings)
+    alone, _ = last_flows(every_source(), tmp_path, "out")
+    theirs, ours = last_flows(sketch.pipe("over", "U", "spill").inflow("U", 0.1), tmp_path, "out")
+    assert theirs - alone > 0.05
+    assert ours - alone == pytest.approx(theirs - alone, rel=0.05)
 
 
 def test_swmms_complaint_about_the_hydrology_names_the_users_line(tmp_path):

@@ -111,12 +111,11 @@ def test_drop_grates_on_grade(tmp_path):
     assert_captures_as_swmm(sketch, tmp_path, on_sag=False)
 
 
-def test_a_drop_curb_on_grade_sees_the_normal_depth(tmp_path):
-    """SWMM uses the depth of what passes, which is nearly the same only if little is captured."""
+def test_a_drop_curb_on_grade_goes_by_the_nodes_depth_like_one_in_a_sag(tmp_path):
     sketch = roads()
     for shape, flow in product(CHANNELS, (0.3, 2.0)):
         add_road(sketch, shape, "box", "1 98", flow)
-    assert_captures_as_swmm(sketch, tmp_path, on_sag=False, rel=0.02)
+    assert_captures_as_swmm(sketch, tmp_path, on_sag=True)
 
 
 def test_drop_inlets_in_a_sag(tmp_path):

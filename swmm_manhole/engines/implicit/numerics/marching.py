@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from swmm_manhole.compiled import Floats, Record, Records, compiled, record_type, spliced
+from swmm_manhole.compiled import Floats, Indices, Record, Records, compiled, inlined, record_type, spliced
 from swmm_manhole.engines.applied import observe
 from swmm_manhole.engines.coupling import Coupling, update
 from swmm_manhole.engines.forcing import ForcingBlock
@@ -17,6 +17,7 @@ from swmm_manhole.engines.implicit.numerics.step import (
     switch_pumps,
 )
 from swmm_manhole.engines.implicit.numerics.step_length import (
+    Limit,
     acceptable,
     errors,
     suitable,
@@ -24,22 +25,20 @@ from swmm_manhole.engines.implicit.numerics.step_length import (
 )
 from swmm_manhole.engines.implicit.reporting import Reports, report
 from swmm_manhole.engines.implicit.setup.grid import Grid
+from swmm_manhole.engines.implicit.tuning import LABOURED, NO_FLOW, SHORTEST_FOR_PUMPS, SHORTEST_STEP
 from swmm_manhole.results.outcome import Applied
-from swmm_manhole.results.peaks import Peaks, track
+from swmm_manhole.results.peaks import Peaks, track_straight
 
 CLOCK = record_type(
-    floats="time step last_step due inflow lost",
-    integers="row iterations repeats stuck_point",
+    floats="duration time step last_step due inflow lost shortest longest",
+    integers="row iterations repeats unconverged stuck_point limit place",
     flags="reporting",
 )
-"""No step may pass `due`. `inflow` and `lost` are volumes so far.
+"""No step may pass `due`. `inflow` and `lost` are volumes so far. `limit` is what set `step`, and `place`
+the point at which it did.
 
 While `reporting`, the last step has periods still to report.
 """
-
-SHORTEST_STEP = 1e-3
-_SHORTEST_FOR_PUMPS = 0.5
-_LABOURED = 7
 
 
 class Solver(NamedTuple):
@@ -51,6 +50,8 @@ class Solver(NamedTuple):
     applied: Applied
     reports: Reports
     scratch: Floats
+    limits: Indices
+    """For each `Limit` and point, how many steps it set."""
 
 
 @compiled
@@ -76,13 +77,15 @@ def remember(grid: Grid) -> None:
     for index in range(len(grid.points)):
         grid.points[index].old_head = grid.heads[index]
     for index in range(len(grid.edges)):
-        grid.edges[index].old_flow = grid.edges[index].estimate
+        edge = grid.edges[index]
+        edge.old_flow = edge.estimate if abs(edge.estimate) > NO_FLOW else 0.0
 
 
 @spliced
 def _take_step(solver: Solver, block: ForcingBlock, end: float) -> None:
     clock, control, grid = solver.clock[0], solver.control[0], solver.grid
-    clock.step = min(clock.step, max(switch_pumps(grid), _SHORTEST_FOR_PUMPS))
+    until_switch, well = switch_pumps(grid)
+    _shorten(clock, max(until_switch, SHORTEST_FOR_PUMPS), Limit.PUMP, well)
     while True:
         remaining = end - clock.time
         step = remaining if remaining <= clock.step else min(clock.step, 0.5 * remaining)
@@ -90,7 +93,8 @@ def _take_step(solver: Solver, block: ForcingBlock, end: float) -> None:
         row = set_inflows(grid, block, clock.row, clock.time, time, solver.scratch)
         set_stages(grid, time)
         lag = prepare(grid, step, clock.last_step)
-        iterations, stuck_point = converge(grid, step)
+        # What an iteration leaves over is made good by the next step, so the last step iterates longer.
+        iterations, stuck_point, dithers = converge(grid, step, LABOURED if time >= clock.duration else 1)
         clock.iterations += iterations
         absolute, relative = errors(control, grid, step, clock.last_step)
         if stuck_point < 0 and acceptable(control, step, absolute, relative):
@@ -99,18 +103,35 @@ def _take_step(solver: Solver, block: ForcingBlock, end: float) -> None:
             clock.stuck_point = stuck_point
             return
         clock.repeats += 1
-        clock.step = step / 3.0 if stuck_point >= 0 else suitable(control, step, absolute, relative)
+        if stuck_point >= 0:
+            _shorten(clock, step / 3.0, Limit.CONVERGENCE, stuck_point)
+        else:
+            _shorten(clock, suitable(control, step, absolute, relative), Limit.ACCURACY, control.worst_point)
 
     for_inertia = (
         suitable_for_inertia(control, grid, step, clock.last_step, lag) if grid.inertial else math.inf
     )
     settle(grid, step)
     clock.time, clock.last_step, clock.row = time, step, row
+    clock.unconverged += dithers
+    clock.shortest, clock.longest = min(clock.shortest, step), max(clock.longest, step)
+    if step == clock.step:
+        solver.limits[clock.limit, clock.place] += 1
+    else:
+        solver.limits[Limit.APPOINTMENT.value, 0] += 1
     if step == clock.step or max(absolute, relative) > 1.0:
-        longest = min(1.25 * step, control.longest) if iterations >= _LABOURED else control.longest
-        clock.step = min(suitable(control, step, absolute, relative), longest)
-    clock.step = min(clock.step, for_inertia)
+        clock.step, clock.limit, clock.place = control.longest, Limit.LONGEST_STEP.value, 0
+        _shorten(clock, suitable(control, step, absolute, relative), Limit.ACCURACY, control.worst_point)
+        if iterations >= LABOURED:
+            _shorten(clock, 1.25 * step, Limit.CONVERGENCE, control.worst_point)
+    _shorten(clock, for_inertia, Limit.OSCILLATION, control.worst_point)
     _observe(solver, clock)
+
+
+@inlined
+def _shorten(clock: Record, step: float, limit: Limit, place: int) -> None:
+    if step < clock.step:
+        clock.step, clock.limit, clock.place = step, limit.value, place
 
 
 @spliced
@@ -135,9 +156,11 @@ def _observe(solver: Solver, clock: Record) -> None:
     for index in range(len(grid.links)):
         link, flow = grid.links[index], 0.0
         for edge in range(link.first_edge, link.last_edge):
-            flow += grid.edges[edge].estimate
-        coupling.flows[index] = flow / (link.last_edge - link.first_edge)
-    track(solver.peaks, clock.time, step, coupling.heads, coupling.flows, coupling.coefficients)
+            flow += grid.edges[edge].estimate / (
+                grid.reaches[edge].parts if edge < len(grid.reaches) else 1.0
+            )
+        coupling.flows[index] = flow
+    track_straight(solver.peaks, clock.time, step, coupling.heads, coupling.flows, coupling.coefficients)
     if len(coupling.sites):
         update(coupling, step)
         observe(solver.applied, coupling, clock.time, step)

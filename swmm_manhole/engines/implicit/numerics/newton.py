@@ -1,5 +1,7 @@
 """One implicit step: the heads at which every point's volume matches what has flowed in and out."""
 
+import math
+
 from swmm_manhole.compiled import compiled, inlined, subroutine
 from swmm_manhole.engines.implicit.numerics.sparse import solve
 from swmm_manhole.engines.implicit.physics.points import next_head, start_system
@@ -8,39 +10,41 @@ from swmm_manhole.engines.implicit.physics.special_reaches import set_culvert_li
 from swmm_manhole.engines.implicit.physics.street_inlets import set_captures
 from swmm_manhole.engines.implicit.physics.structures import add_structures, restrain_pumps
 from swmm_manhole.engines.implicit.setup.grid import Grid
+from swmm_manhole.engines.implicit.tuning import (
+    DAMPED_FROM,
+    DEPTH_SHARE,
+    DITHERING_STEP,
+    DRAWN_SHARE,
+    HEAD_TOLERANCE,
+    LARGEST_LAST,
+    MOST_ITERATIONS,
+)
 
-_MOST_ITERATIONS = 12
-_HEAD_TOLERANCE = 1e-3
-"""In m. The last correction may be larger by `_DEPTH_SHARE`, since it leaves only its square."""
-_DEPTH_SHARE = 0.05
-_LARGEST_LAST = 0.01
-_DITHERING_STEP = 3.0
-_DRAWN_SHARE = 0.2
 _DROP = 1e-6
 _IMMOVABLE = 1e30
-_DAMPED_FROM = 5
-"""From this iteration on, a head that turns round goes only half way back, which breaks any cycle."""
 
 
 @subroutine
-def converge(grid: Grid, step: float) -> tuple[int, int]:
-    """Iterate from the present heads. Returns the iterations, and the worst point, or -1 on success."""
+def converge(grid: Grid, step: float, least_iterations: int) -> tuple[int, int, bool]:
+    """Iterate from the present heads.
+
+    Returns the iterations, the worst point or -1 on success, and whether a success left heads dithering.
+    """
     worst = -1
-    for iteration in range(1, _MOST_ITERATIONS + 1):
+    for iteration in range(1, MOST_ITERATIONS + 1):
         assemble(grid, step)
         solve(grid.system)
         unsettled_flow = _estimate_flows(grid)
         restrained = restrain_pumps(grid.structures, grid.edges, grid.curves, grid.heads, grid.system.values)
-        worst = _move_heads(grid, iteration >= _DAMPED_FROM)
+        worst = _move_heads(grid, iteration >= DAMPED_FROM)
         if worst < 0:
             worst = max(unsettled_flow, restrained)
-        if worst < 0:
-            return iteration, worst
-    # At a bend in some law, heads may dither by millimetres however short the step. No water is lost by that.
+        if worst < 0 and iteration >= least_iterations:
+            return iteration, worst, False
     for change in grid.system.values:
-        if not abs(change) <= _LARGEST_LAST:
-            return _MOST_ITERATIONS, worst
-    return _MOST_ITERATIONS, worst if step > _DITHERING_STEP else -1
+        if not abs(change) <= LARGEST_LAST:
+            return MOST_ITERATIONS, worst, False
+    return MOST_ITERATIONS, worst if step > DITHERING_STEP else -1, True
 
 
 @compiled
@@ -50,7 +54,7 @@ def assemble(grid: Grid, step: float) -> None:
     start_system(system, grid.points, grid.nodes, grid.curves, grid.heads, grid.held, step)
     set_force_main_friction(grid.force_mains, grid.reaches, grid.edges, grid.table, grid.heads)
     set_culvert_limits(grid.culverts, grid.reaches, grid.edges, grid.points, grid.curves, grid.heads)
-    set_captures(grid.on_grade, grid.structures, grid.edges, grid.curves)
+    set_captures(grid.fed_inlets, grid.structures, grid.reaches, grid.edges, grid.curves, grid.heads)
     add_structures(system, grid.structures, grid.edges, grid.table, grid.curves, grid.heads)
     add_reaches(system, grid.reaches, grid.edges, grid.table, grid.heads, grid.held)
     for index in range(len(grid.points)):
@@ -72,7 +76,7 @@ def _estimate_flows(grid: Grid) -> int:
         by_fall = min(edge.first_slope, -edge.second_slope) * (changes[edge.first] - changes[edge.second])
         one_way = edge.first_slope == 0.0 or edge.second_slope == 0.0
         reversed_ = one_way and edge.estimate * edge.flow < 0.0 and edge.duration * abs(edge.estimate) > _DROP
-        if reversed_ or edge.resistance * by_fall**2 > _HEAD_TOLERANCE:
+        if reversed_ or edge.resistance * by_fall**2 > HEAD_TOLERANCE:
             unsettled = edge.first
     return unsettled
 
@@ -91,15 +95,16 @@ def _move_heads(grid: Grid, damped: bool) -> int:
             point, head, head + (-0.5 * point.last_change if overshot else change)
         )
         point.last_change = moved - head
-        tolerance = min(_HEAD_TOLERANCE + _DEPTH_SHARE * (head - point.invert), _LARGEST_LAST)
+        tolerance = min(HEAD_TOLERANCE + DEPTH_SHARE * (head - point.invert), LARGEST_LAST)
         held_back = not overshot and moved != head + change and moved > point.invert
         excess = abs(change if moved > point.invert else moved - head) / tolerance
-        # A tangent can drain more than the point holds, where its surface shrinks on the way down.
         overdrawn = (
-            head > point.invert and -change * grid.held[index, 1] > _DRAWN_SHARE * grid.held[index, 0] + _DROP
+            head > point.invert and -change * grid.held[index, 1] > DRAWN_SHARE * grid.held[index, 0] + _DROP
         )
         if held_back or overdrawn or point.overflow < -_DROP:
             excess += 1.0
-        if not excess <= worst_excess:
+        if math.isnan(excess):
+            return index
+        if excess > worst_excess:
             worst, worst_excess = index, excess
     return worst

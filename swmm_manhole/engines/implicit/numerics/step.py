@@ -4,17 +4,24 @@ import math
 
 from swmm_manhole.compiled import Floats, Record, compiled, inlined, subroutine
 from swmm_manhole.engines.forcing import ForcingBlock
-from swmm_manhole.engines.implicit.numerics.step_length import SMOOTH
 from swmm_manhole.engines.implicit.physics.curves import interpolate
 from swmm_manhole.engines.implicit.physics.inertia import set_inertia
+from swmm_manhole.engines.implicit.physics.momentum import set_entry_areas, upwind_lag
 from swmm_manhole.engines.implicit.physics.points import next_head, ponded, withdrawn
 from swmm_manhole.engines.implicit.physics.pumps import set_pump, switched, time_to_switch
 from swmm_manhole.engines.implicit.physics.structures import is_pump
 from swmm_manhole.engines.implicit.setup.grid import Grid
+from swmm_manhole.engines.implicit.tuning import (
+    AFTER_A_SWITCH,
+    DRAWN_SHARE,
+    NEAR_CROWN,
+    NO_FLOW,
+    SHARP_FRONT,
+    SMOOTH,
+)
 from swmm_manhole.losses.basics import clamp
 
-_NEAR_CROWN = 0.8
-"""From this y/D to the crown, a reach passes from the second-order formula to backward Euler."""
+_MOST_PASSES = 8
 
 
 @compiled
@@ -26,10 +33,10 @@ def set_losses(grid: Grid, coefficients: Floats) -> None:
             continue
         entry, exit_ = coefficients[index, 0] + link.entry, coefficients[index, 1] + link.exit
         # One reach may have too little friction to bear a negative coefficient, so all share it.
-        spread = (link.average + min(entry, 0.0) + min(exit_, 0.0)) / (link.last_edge - link.first_edge)
+        spread = link.average + min(entry, 0.0) + min(exit_, 0.0)
         for edge in range(link.first_edge, link.last_edge):
             reach = grid.reaches[edge]
-            reach.spread_loss = link.loss_scale * spread
+            reach.spread_loss = link.loss_scale * spread / reach.parts
             reach.first_loss = link.loss_scale * reach.first_share * max(entry, 0.0)
             reach.second_loss = link.loss_scale * reach.second_share * max(exit_, 0.0)
 
@@ -61,9 +68,9 @@ def set_inflows(grid: Grid, block: ForcingBlock, row: int, start: float, end: fl
 
 
 @subroutine
-def switch_pumps(grid: Grid) -> float:
-    """Start and stop pumps by their wet wells' levels. Returns the time until the next is due."""
-    soonest = math.inf
+def switch_pumps(grid: Grid) -> tuple[float, int]:
+    """Start and stop pumps by their wet wells' levels. Returns the time until the next is due, and where."""
+    soonest, where = math.inf, 0
     for index in range(len(grid.structures)):
         pump = grid.structures[index]
         if is_pump(pump):
@@ -71,9 +78,10 @@ def switch_pumps(grid: Grid) -> float:
             if not pump.ruled:
                 set_pump(pump, switched(pump, well.old_head), well.old_head)
             due = time_to_switch(pump, well.old_head, well.rate)
-            if due > 0.0:  # or else a rule holds it against its levels
-                soonest = min(soonest, due)
-    return soonest
+            due = AFTER_A_SWITCH if pump.just_switched else due
+            if 0.0 < due < soonest:  # or else a rule holds it against its levels
+                soonest, where = due, grid.edges[pump.edge].first
+    return soonest, where
 
 
 @compiled
@@ -96,19 +104,32 @@ def prepare(grid: Grid, step: float, last_step: float) -> float:
         point = grid.points[index]
         point.expected = point.volume + step * max(point.lateral, 0.0)
         point.withdrawal = step * max(-point.lateral, 0.0)
+        point.spare = (
+            math.inf if point.fixed else 0.5 * max(point.volume, 0.0) + step * max(point.lateral, 0.0)
+        )
         if not point.fixed:
             grid.heads[index] = next_head(point, point.old_head, point.old_head + step * point.rate)
     second_order = step * step / (last_step + 2.0 * step)
     for index in range(len(grid.edges)):
         edge = grid.edges[index]
-        lagged = _lagged_time(grid, index, second_order, step > SMOOTH)
-        edge.duration, edge.carried, edge.estimate = step - lagged, lagged * edge.mean_flow, edge.old_flow
-        grid.points[edge.first].expected -= edge.carried
-        grid.points[edge.second].expected += edge.carried
+        edge.carried = second_order * _second_order_share(grid, index, step > SMOOTH) * edge.mean_flow
+        grid.points[edge.first].spare -= edge.carried
+        grid.points[edge.second].spare += edge.carried
+    _carry_no_more_than_there_is(grid)
+    for index in range(len(grid.edges)):
+        edge = grid.edges[index]
+        edge.duration, edge.estimate = (
+            step - (edge.carried / edge.mean_flow if edge.carried else 0.0),
+            edge.old_flow,
+        )
+        moved = edge.carried + step * _sharpening(grid, index, step)
+        grid.points[edge.first].expected -= moved
+        grid.points[edge.second].expected += moved
     for index in range(len(grid.points)):
         point = grid.points[index]
         point.leaked = 0.0 if point.fixed else min(step * point.leak, max(point.expected, 0.0))
         point.expected -= point.leaked
+    set_entry_areas(grid.reaches, grid.edges, grid.points, grid.table)
     return set_inertia(grid.reaches, grid.edges, grid.points, grid.table, step) if grid.inertial else 0.0
 
 
@@ -119,6 +140,7 @@ def settle(grid: Grid, step: float) -> None:
         point = grid.points[index]
         point.volume = point.expected
         point.rate = (grid.heads[index] - point.old_head) / step
+        point.deepest = max(point.deepest, grid.heads[index] - point.invert)
     for index in range(len(grid.edges)):
         edge = grid.edges[index]
         moved = edge.duration * edge.estimate
@@ -138,13 +160,33 @@ def settle(grid: Grid, step: float) -> None:
         point.flooded += step * point.overflow
     for index in range(grid.first_inlet_edge + 1, len(grid.edges), 2):
         grid.points[grid.edges[index].first].flooded += step * grid.edges[index].mean_flow
+    for index in range(len(grid.structures)):
+        grid.structures[index].just_switched = False
     for index in range(len(grid.outfalls)):
         _set_level(grid, grid.outfalls[index])
 
 
 @inlined
-def _lagged_time(grid: Grid, index: int, second_order: float, smooth: bool) -> float:
-    """The part of a step that an edge takes at its last mean flow.
+def _carry_no_more_than_there_is(grid: Grid) -> None:
+    """What an edge then leaves behind is missed further down, so this takes several passes."""
+    for _ in range(_MOST_PASSES):
+        settled = True
+        for index in range(len(grid.edges)):
+            edge = grid.edges[index]
+            source = grid.points[edge.first if edge.carried > 0.0 else edge.second]
+            if source.spare < -NO_FLOW and edge.carried:
+                cut = math.copysign(min(abs(edge.carried), -source.spare), edge.carried)
+                edge.carried -= cut
+                grid.points[edge.first].spare += cut
+                grid.points[edge.second].spare -= cut
+                settled = False
+        if settled:
+            return
+
+
+@inlined
+def _second_order_share(grid: Grid, index: int, smooth: bool) -> float:
+    """From 0 for backward Euler to 1.
 
     The second-order formula overshoots where a pipe fills or runs dry, and where a pump starts or stops.
     """
@@ -166,14 +208,33 @@ def _lagged_time(grid: Grid, index: int, second_order: float, smooth: bool) -> f
         share = 1.0
     else:
         reach = grid.reaches[index]
-        deepest = max(first.old_head - reach.first_invert, second.old_head - reach.second_invert)
-        share = clamp((reach.height - deepest) / ((1.0 - _NEAR_CROWN) * reach.height), 0.0, 1.0)
-        if grid.inertial:  # a full pipe needs the second order, or it would damp its own oscillations
-            shallowest = min(first.old_head - reach.first_invert, second.old_head - reach.second_invert)
-            share = max(
-                share, clamp((shallowest - reach.height) / ((1.0 - _NEAR_CROWN) * reach.height), 0.0, 1.0)
-            )
-    return min(share * second_order, 0.5 * max(source.volume, 0.0) / abs(edge.mean_flow))
+        from_crown = min(
+            abs(first.old_head - reach.first_invert - reach.height),
+            abs(second.old_head - reach.second_invert - reach.height),
+        )
+        share = min(from_crown / ((1.0 - NEAR_CROWN) * reach.height), 1.0)
+    return share
+
+
+@inlined
+def _sharpening(grid: Grid, index: int, step: float) -> float:
+    """The flow that takes back the diffusion of upwinding, which leaves a smooth wave of second order."""
+    edge = grid.edges[index]
+    if index >= len(grid.reaches) or edge.old_flow == 0.0:
+        return 0.0
+    first, second = grid.points[edge.first], grid.points[edge.second]
+    lag = upwind_lag(grid.table, grid.reaches[index], edge.old_flow, first.old_head, second.old_head)
+    if lag == 0.0:
+        return 0.0
+    flow = -lag * edge.mean_acceleration
+    flow /= 1.0 + (flow / (SHARP_FRONT * edge.old_flow)) ** 2
+    source = first if flow > 0.0 else second
+    most = (
+        math.inf
+        if source.fixed and flow * edge.old_flow < 0.0
+        else DRAWN_SHARE * max(source.volume, 0.0) / step
+    )
+    return clamp(flow, -most, most)
 
 
 @inlined

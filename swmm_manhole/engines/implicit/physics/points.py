@@ -3,11 +3,12 @@
 from swmm_manhole.compiled import Floats, Record, Records, inlined, record_type, subroutine
 from swmm_manhole.engines.implicit.numerics.sparse import System
 from swmm_manhole.engines.implicit.physics.curves import interpolate, segment
+from swmm_manhole.engines.implicit.tuning import STRIDE
 
 POINT = record_type(
     floats="invert crown sump_top shaft_bottom rim flood_level shaft_area pond_area "
     "volume expected withdrawal overflow overflow_slope lateral old_head rate above_rim flooded last_change "
-    "approach leak leaked",
+    "approach leak leaked rated_area spare deepest",
     integers="first_row last_row",
     flags="fixed funnel",
 )
@@ -17,17 +18,20 @@ POINT = record_type(
 one step's iteration leaves over is made good in the next and nothing is ever lost. `expected` is the
 account before the flows that depend on the new heads. A `fixed` point is an outfall, whose head is given.
 A storage unit has rows of area against depth. `leak` is the rate of evaporation and seepage, and `approach`
-the velocity of the fastest water that arrives.
+the velocity of the fastest water that arrives. A junction below a pump that goes by volume has a
+`rated_area`, from which SWMM takes its volume. `spare` is what its edges may still carry off at their old
+flows, and `deepest` its largest depth so far.
 """
 
 UNHINDERED = 1e4
 """In m³/s for each metre of head: so much that, in effect, the level cannot rise."""
+_FLOODING = 1e7
+"""The same over a rim, where a river's flood must not lift the level either."""
 _CHANNEL_SHARE = 0.02
 """Between invert and crown, a manhole's water is counted with its pipes. This share of the shaft remains."""
 LAST_DROP = 0.01
 """Below this depth in m, a withdrawal or a pump's flow fades to nothing."""
 _FUNNEL_FLARE, _FUNNEL_NECK = 20.0, 0.3
-_STRIDE = 0.3
 NUDGE = 1e-7
 
 
@@ -40,7 +44,7 @@ def start_system(
     for index in range(nodes):
         point, head = points[index], heads[index]
         held[index, 0], held[index, 1] = storage(point, curves, head)
-        point.overflow_slope = UNHINDERED if head >= point.flood_level else 0.0
+        point.overflow_slope = _FLOODING if head >= point.flood_level else 0.0
         point.overflow = point.overflow_slope * max(head - point.flood_level, 0.0)
         system.diagonal[index] = step * point.overflow_slope
         system.values[index] = point.expected - step * point.overflow
@@ -75,7 +79,7 @@ def next_head(point: Record, head: float, wanted: float) -> float:
 
     Storage changes abruptly at the crown and the rim, and a tangent from one side misleads on the other.
     """
-    stride = _STRIDE * (point.crown - point.invert)
+    stride = STRIDE * (point.crown - point.invert)
     if wanted > head:
         if head < point.crown - stride:
             wanted = min(wanted, head + stride)
@@ -101,6 +105,14 @@ def storage(point: Record, curves: Floats, head: float) -> tuple[float, float]:
     pond, pond_area = ponded(point, head)
     sealed_area = _CHANNEL_SHARE * point.shaft_area
     return volume + pond + sealed_area * (head - point.rim), pond_area + sealed_area
+
+
+@inlined
+def reported_volume(point: Record, curves: Floats, head: float) -> float:
+    """As SWMM has it, whose junctions hold nothing below the rim."""
+    if point.last_row:
+        return storage(point, curves, head)[0]
+    return point.above_rim + point.rated_area * (min(head, point.rim) - point.invert)
 
 
 @inlined

@@ -15,7 +15,7 @@ _SWITCHING_MARGIN = 0.003
 def pump_flow(pump: Record, curves: Floats, suction: float, delivery: float) -> tuple[float, float, float]:
     """The flow between two levels, and its slopes against each."""
     depth = suction - pump.crest
-    if pump.setting <= 0.0 or pump.forward_closed or depth < 0.0:
+    if pump.setting <= 0.0 or pump.forward_closed or depth < pump.dry_depth:
         return 0.0, 0.0, 0.0
     if pump.kind == Kind.IDEAL_PUMP:
         slope = UNHINDERED * pump.setting
@@ -28,9 +28,11 @@ def pump_flow(pump: Record, curves: Floats, suction: float, delivery: float) -> 
         flow, slope = interpolate(curves, pump.first_row, pump.last_row, (delivery - suction) / scale)
         by_delivery = min(slope / scale, 0.0)
         by_suction = -by_delivery
-    if depth < LAST_DROP:
-        wet = depth / LAST_DROP
+    if depth < pump.dry_depth + LAST_DROP:
+        wet = (depth - pump.dry_depth) / LAST_DROP
         flow, by_suction, by_delivery = wet * flow, wet * by_suction + flow / LAST_DROP, wet * by_delivery
+    if pump.setting * flow > pump.flow_limit:
+        return pump.flow_limit, 0.0, 0.0
     return pump.setting * flow, pump.setting * by_suction, pump.setting * by_delivery
 
 
@@ -40,12 +42,13 @@ def restrain(pump: Record, edge: Record, curves: Floats, heads: Floats, changes:
     if pump.setting <= 0.0:
         return False
     depth, change = heads[edge.first] - pump.crest, changes[edge.first]
-    dry = (
-        LAST_DROP if pump.kind != Kind.IDEAL_PUMP else min(pump.flow_limit / (UNHINDERED * pump.setting), 1e9)
-    )
-    low, high = (
-        (dry, math.inf) if depth >= dry else (0.0 if depth > 0.0 else -math.inf, dry if depth >= 0.0 else 0.0)
-    )
+    dry, fading = pump.dry_depth, LAST_DROP
+    if pump.kind == Kind.IDEAL_PUMP:
+        fading = min(pump.flow_limit / (UNHINDERED * pump.setting), 1e9)
+    if depth >= dry + fading:
+        low, high = dry + fading, math.inf
+    else:
+        low, high = dry if depth > dry else -math.inf, dry + fading if depth >= dry else dry
     if pump.kind == Kind.DEPTH_PUMP:
         row = segment(curves, pump.first_row, pump.last_row, depth)
         low = max(low, curves[row, 0]) if curves[row, 0] <= depth else low
@@ -84,6 +87,7 @@ def switched(pump: Record, level: float) -> float:
 def set_pump(pump: Record, setting: float, level: float) -> None:
     if pump.kind == Kind.IDEAL_PUMP and pump.setting < setting:
         pump.crest = level  # it passes on what arrives, and leaves what stands there
+    pump.just_switched |= (pump.setting > 0.0) != (setting > 0.0)
     pump.setting = setting
 
 

@@ -49,6 +49,19 @@ def discharge(
 
 
 @inlined
+def depth_through(structure: Record, first_head: float, second_head: float) -> float:
+    """The depth of flow that SWMM's rules read."""
+    head = max(first_head, second_head) - structure.crest
+    if structure.kind == Kind.HEAD_OUTLET:
+        head = min(head, abs(first_head - second_head))
+    if structure.kind in (Kind.DEPTH_OUTLET, Kind.HEAD_OUTLET):
+        return max(head, 0.0)
+    if structure.kind >= Kind.TRANSVERSE:
+        head -= (1.0 - structure.setting) * structure.height
+    return max(min(head, structure.setting * structure.height), 0.0)
+
+
+@inlined
 def _outlet(outlet: Record, curves: Floats, head: float) -> float:
     if outlet.last_row > outlet.first_row:
         return outlet.setting * _coefficient(outlet, curves, head)

@@ -9,8 +9,8 @@ from swmm_manhole.losses.basics import clamp
 from swmm_manhole.losses.pipe_friction import darcy_weisbach_slope, hazen_williams_slope
 
 FORCE_MAIN = record_type(floats="hazen_williams wall_roughness part_full_friction", integers="edge")
-CULVERT = record_type(integers="edge side first_row last_row")
-"""The rows are those of its largest flow against the depth at that side."""
+CULVERT = record_type(integers="edge far_edge side first_row last_row")
+"""The rows are those of its largest flow against the depth at that side. `far_edge` has its outlet."""
 
 _PART_FULL = 0.9
 """From this y/D to the crown, a force main passes from Manning's law to its own."""
@@ -51,17 +51,18 @@ def set_culvert_limits(
     for index in range(len(culverts)):
         culvert = culverts[index]
         reach, edge = reaches[culvert.edge], edges[culvert.edge]
+        far_reach, far_edge = reaches[culvert.far_edge], edges[culvert.far_edge]
         reach.culvert_forward = culvert.side == 0
         if reach.culvert_forward:
-            headwater, within = (
+            headwater, tailwater = (
                 heads[edge.first] - reach.first_invert,
-                points[edge.second].old_head - reach.second_invert,
+                points[far_edge.second].old_head - far_reach.second_invert,
             )
         else:
-            headwater, within = (
+            headwater, tailwater = (
                 heads[edge.second] - reach.second_invert,
-                points[edge.first].old_head - reach.first_invert,
+                points[far_edge.first].old_head - far_reach.first_invert,
             )
         limit, slope = interpolate(curves, culvert.first_row, culvert.last_row, headwater)
-        release = 1.0 + _RELEASE * max(min(headwater, within) / reach.height - 1.0, 0.0)
+        release = 1.0 + _RELEASE * max(min(headwater, tailwater) / reach.height - 1.0, 0.0)
         reach.culvert_limit, reach.culvert_slope = release * limit, release * slope

@@ -11,8 +11,10 @@ from swmm_manhole.engines.implicit.physics.structure_kinds import STRUCTURE, Kin
 from swmm_manhole.network.inlets.designs import Inlet
 from swmm_manhole.network.model import Network
 
-ON_GRADE = record_type(integers="structure first_edge last_edge first_row last_row")
-"""The edges are its street's, and the rows those of its capture against their mean flow."""
+FED_INLET = record_type(
+    integers="structure first_edge last_edge first_row last_row", flags="on_grade at_outfall"
+)
+"""An inlet that takes no more than its street brings, with the street's edges and its curve's rows."""
 
 
 def inlet_ends(inlets: Sequence[Inlet]) -> list[tuple[int, int]]:
@@ -39,11 +41,12 @@ def inlet_structures(
     )
     for inlet, capture, backflow in zip(inlets, structures[::2], structures[1::2], strict=True):
         capture["kind"], capture["crest"] = Kind.DEPTH_PUMP, network.nodes[inlet.street_node].invert
-        # On grade, the setting is the flow.
-        capture["setting"] = inlet.on_sag
-        capture["first_row"], capture["last_row"] = curves.share(
-            inlet.capture if inlet.on_sag else ((0.0, 1.0),)
-        )
+        at_outfall = network.nodes[inlet.street_node].outfall is not None
+        if at_outfall:  # its head is the stage, which is not the depth of the water that arrives
+            capture["crest"] -= 1.0
+        # Otherwise the setting is the flow.
+        capture["setting"] = by_head = inlet.on_sag and not at_outfall
+        capture["first_row"], capture["last_row"] = curves.share(inlet.capture if by_head else ((0.0, 1.0),))
         node, point = network.nodes[inlet.capture_node], points[inlet.capture_node]
         backflow["kind"] = Kind.IDEAL_PUMP
         if not node.outfall and inlet.backflow_share > 0.0 and inlet.capture_node != inlet.street_node:
@@ -56,8 +59,8 @@ def inlet_structures(
     return structures
 
 
-def on_grade_records(
-    inlets: Sequence[Inlet], first_structure: int, links: Records, curves: CurveStore
+def fed_inlets(
+    network: Network, inlets: Sequence[Inlet], first_structure: int, links: Records, curves: CurveStore
 ) -> Records:
     rows = [
         (
@@ -65,19 +68,34 @@ def on_grade_records(
             links["first_edge"][inlet.link],
             links["last_edge"][inlet.link],
             *curves.share(inlet.capture),
+            not inlet.on_sag,
+            at_outfall,
         )
         for n, inlet in enumerate(inlets)
-        if not inlet.on_sag
+        if (at_outfall := network.nodes[inlet.street_node].outfall is not None)
+        or inlet.passing_only
+        or not inlet.on_sag
     ]
-    return np.array(rows, ON_GRADE)
+    return np.array(rows, FED_INLET)
 
 
 @subroutine
-def set_captures(on_grade: Records, structures: Records, edges: Records, curves: Floats) -> None:
+def set_captures(
+    inlets: Records, structures: Records, reaches: Records, edges: Records, curves: Floats, heads: Floats
+) -> None:
     """From the last estimate of each street's flow."""
-    for index in range(len(on_grade)):
-        inlet, flow = on_grade[index], 0.0
+    for index in range(len(inlets)):
+        inlet, flow = inlets[index], 0.0
+        capture = structures[inlet.structure]
         for edge in range(inlet.first_edge, inlet.last_edge):
             flow += edges[edge].estimate
-        flow = abs(flow) / (inlet.last_edge - inlet.first_edge)
-        structures[inlet.structure].setting = interpolate(curves, inlet.first_row, inlet.last_row, flow)[0]
+        capture.flow_limit = flow = abs(flow) / (inlet.last_edge - inlet.first_edge)
+        if inlet.on_grade:
+            capture.setting = interpolate(curves, inlet.first_row, inlet.last_row, flow)[0]
+        elif inlet.at_outfall:
+            outfall = edges[capture.edge].first
+            depth = heads[outfall] - capture.crest - 1.0
+            for edge in range(inlet.first_edge, min(inlet.last_edge, len(reaches))):
+                if outfall in (edges[edge].first, edges[edge].second):
+                    depth = max(depth, reaches[edge].brink)
+            capture.setting = interpolate(curves, inlet.first_row, inlet.last_row, depth)[0]

@@ -25,13 +25,13 @@ class Kind(IntEnum):
 
 STRUCTURE = record_type(
     floats="setting crest height rows_per_metre width side_slope coefficient exponent contractions "
-    "startup_level shutoff_level flow_limit",
+    "startup_level shutoff_level flow_limit dry_depth",
     integers="kind edge table first_row last_row last_drowning_row",
-    flags="gated surcharges forward_closed backward_closed ruled",
+    flags="gated surcharges forward_closed backward_closed ruled just_switched",
 )
 """The rows are those of its curve: a pump's or outlet's flow, or a weir's coefficient.
 
-A pump's `crest` is the level at which it runs dry. A weir's `width` is that of its crest, and a round
+A pump runs dry at `dry_depth` above its `crest`. A weir's `width` is that of its crest, and a round
 orifice has none. `gated` is for the loss at a flap gate, and the `closed` flags for what a gate shuts off.
 A `ruled` pump is switched together with the control rules.
 """

@@ -20,22 +20,24 @@ def act(controller: Controller, time: float, step: float, settings: Floats, targ
     state = controller.state[0]
     collect_rain(controller, time, step)
     _recall_links(controller, time, settings, targets)
-    wait = math.inf
+    wait = forecast = math.inf
     if time + LEAD >= state.next_tick:
         update_values(controller, time, settings)
         wait = _gather_claims(controller, time, step, targets)
         wait = min(wait, _grant_claims(controller, settings, targets))
-        wait = min(wait, _until_outcome_changes(controller, targets))
+        forecast = _until_outcome_changes(controller, targets)
     if state.rule_step > 0.0:
         state.next_tick = _next_multiple(time, state.rule_step)
-        wait = state.next_tick - time
+        wait, forecast = state.next_tick - time, math.inf
     else:
         if state.reads_calendar:
             wait = min(wait, _next_multiple(state.start_clock + time, DAY) - state.start_clock - time)
         if len(controller.gauges):
             wait = min(wait, _next_multiple(time, HOUR) - time)
     state.started = True
-    return min(wait, _remember_links(controller, time, settings, targets))
+    # Rules that answer each other's switches take turns at SWMM's pace, whatever was forecast.
+    turn = _remember_links(controller, time, settings, targets)
+    return min(wait, turn if turn < math.inf else forecast)
 
 
 @inlined

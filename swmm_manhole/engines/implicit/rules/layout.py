@@ -42,7 +42,7 @@ _TIMINGS = {
     ),
 }
 _OF_SETTINGS = (Attribute.SETTING, Attribute.TIME_OPEN, Attribute.TIME_CLOSED)
-_LONGEST_SHORT_STEP = 5.0
+_LONGEST_SHORT_STEP = 10.0
 
 
 def new_controller(rules: Rules, network: Network, units: Units) -> Controller:

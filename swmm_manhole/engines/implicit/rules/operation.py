@@ -7,9 +7,10 @@ import numpy as np
 from swmm_manhole.compiled import Floats, Record, Records, compiled, inlined, record_type, records
 from swmm_manhole.engines.coupling import Coupling
 from swmm_manhole.engines.forcing import Weather, rate_at
-from swmm_manhole.engines.implicit.physics.points import LAST_DROP, storage
+from swmm_manhole.engines.implicit.physics.points import LAST_DROP, reported_volume
 from swmm_manhole.engines.implicit.physics.pumps import set_pump, switched
-from swmm_manhole.engines.implicit.physics.reaches import end_depth
+from swmm_manhole.engines.implicit.physics.reach_ends import end_depth
+from swmm_manhole.engines.implicit.physics.regulators import depth_through
 from swmm_manhole.engines.implicit.physics.section_tables import look_up
 from swmm_manhole.engines.implicit.physics.structure_kinds import Kind
 from swmm_manhole.engines.implicit.physics.structures import is_pump
@@ -36,8 +37,10 @@ class Operator:
         """The grid's conduits must still be open."""
         self._grid, self._coupling, self._weather = grid, coupling, weather
         self._controller = new_controller(rules, network, units)
+        self.links = set(self._controller.links["index"].tolist())
+        """Those that the rules set or watch."""
         pumps = [index for index, link in enumerate(network.links) if link.kind is LinkKind.PUMP]
-        indices = sorted({*pumps, *self._controller.links["index"].tolist()})
+        indices = sorted({*pumps, *self.links})
         self._actuators = records(len(indices), _ACTUATOR, link=indices, pump=np.isin(indices, pumps))
         for actuator, edges in zip(self._actuators, grid.links[indices], strict=True):
             link = network.links[actuator["link"]]
@@ -98,16 +101,14 @@ def _measure(grid: Grid, coupling: Coupling, quantity: int, index: int) -> float
     if quantity == Quantity.NODE_LATERAL_INFLOW:
         return coupling.laterals[index]
     if quantity == Quantity.NODE_VOLUME:
-        point = grid.points[index]
-        return storage(point, grid.curves, grid.heads[index])[0] if point.last_row else point.above_rim
+        return reported_volume(grid.points[index], grid.curves, grid.heads[index])
     if quantity == Quantity.LINK_FLOW:
         return coupling.flows[index]
     link = grid.links[index]
     first, last = grid.edges[link.first_edge], grid.edges[link.last_edge - 1]
     if link.first_edge >= len(grid.reaches):
         structure = grid.structures[link.first_edge - len(grid.reaches)]
-        above_crest = max(grid.heads[first.first], grid.heads[first.second]) - structure.crest
-        return clamp(above_crest, 0.0, structure.setting * structure.height)
+        return depth_through(structure, grid.heads[first.first], grid.heads[first.second])
     upper, lower, flow = (
         grid.reaches[link.first_edge],
         grid.reaches[link.last_edge - 1],
@@ -138,7 +139,7 @@ def _move(grid: Grid, actuator: Record, target: float, last_step: float, longest
         if actuator.pump and structure.kind == Kind.IDEAL_PUMP:
             structure.flow_limit = target * _arriving(grid, well) if 0.0 < target < 1.0 else math.inf
         return math.inf
-    target = clamp(target, 0.0, 1.0)
+    target = max(target, 0.0)  # a curve or a series may open a link beyond 1, as in SWMM
     if actuator.closing_time <= 0.0:
         structure.setting = target
         return math.inf

@@ -39,7 +39,7 @@ class Grid(NamedTuple):
     structures: Records
     force_mains: Records
     culverts: Records
-    on_grade: Records
+    fed_inlets: Records
     first_inlet_edge: int
     links: Records
     settings: Floats
@@ -54,11 +54,10 @@ def build_grid(
     network: Network,
     settings: SolverSettings,
     inertial: bool,
-    diameters: Mapping[int, float],
+    shaft_scales: Mapping[int, float],
     inlets: Sequence[Inlet],
     culverts: Mapping[int, Culvert],
 ) -> Grid:
-    """`diameters` are those of the manholes that the user described, by node."""
     links, curves = network.links, CurveStore()
     channels, others = (
         [link for link in links if link.is_channel],
@@ -77,7 +76,7 @@ def build_grid(
     first = np.roll(second, 1)
     first[last_edges - edge_counts] = [link.nodes[0] for link in channels + others]
     second[last_edges - 1] = [link.nodes[1] for link in channels + others]
-    node_points = point_layout.node_points(network, settings.funnel, diameters, curves)
+    node_points = point_layout.node_points(network, settings.funnel, shaft_scales, curves)
     points = np.concatenate((node_points, point_layout.inner_points(reaches[inner[: len(reaches)]])))
     ends = [*zip(first.tolist(), second.tolist(), strict=True), *street_inlets.inlet_ends(inlets)]
     system, slots = sparse.plan(len(points), ends)
@@ -102,7 +101,7 @@ def build_grid(
         structures=structures,
         force_mains=reach_layout.force_mains(channels, counts, reaches),
         culverts=reach_layout.culvert_records(culverts, link_records, curves),
-        on_grade=street_inlets.on_grade_records(inlets, len(others), link_records, curves),
+        fed_inlets=street_inlets.fed_inlets(network, inlets, len(others), link_records, curves),
         first_inlet_edge=len(first),
         links=link_records,
         settings=np.ones(len(links)),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from swmm_manhole.engines.implicit.physics.reaches import FREE_FALL
+from swmm_manhole.engines.implicit.physics.reach_ends import FREE_FALL
 from swmm_manhole.engines.implicit.physics.section_tables import ROWS
 from swmm_manhole.engines.implicit.physics.structure_kinds import Kind
 from swmm_manhole.engines.implicit.setup.grid import Grid
@@ -71,9 +71,8 @@ def _fill_conduits(grid: Grid, network: Network) -> None:
     for index in np.flatnonzero(grid.links["last_edge"] - grid.links["first_edge"] > 1):
         link, record = network.links[index], grid.links[index]
         inner = grid.edges["second"][record["first_edge"] : record["last_edge"] - 1]
-        wet = [
-            heads[node] for node, invert in zip(link.nodes, link.inverts, strict=True) if heads[node] > invert
-        ]
+        ends = zip(link.nodes, link.inverts, network.gates(link), strict=True)
+        wet = [heads[node] for node, invert, gated in ends if heads[node] > invert and not gated]
         if wet:
             # Between the ends' depths, but a pool at one end does not climb the conduit.
             depths = [

@@ -1,6 +1,5 @@
 """Nodes, and the points inside conduits, as the solver's records."""
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -9,10 +8,11 @@ from swmm_manhole.compiled import Records, records
 from swmm_manhole.engines.implicit.physics.curves import CurveStore, volumes_below
 from swmm_manhole.engines.implicit.physics.points import LAST_DROP, POINT
 from swmm_manhole.network.model import Network, Node
+from swmm_manhole.network.structures import Pump, PumpKind
 
 
 def node_points(
-    network: Network, funnel: bool, diameters: Mapping[int, float], curves: CurveStore
+    network: Network, funnel: bool, shaft_scales: Mapping[int, float], curves: CurveStore
 ) -> Records:
     nodes, options = network.nodes, network.options
     pipe_ends = [
@@ -32,10 +32,7 @@ def node_points(
             min((link.inverts[side] + link.height for link, side in ends), default=node.invert)
             for node, ends in zip(nodes, pipe_ends, strict=True)
         ],
-        shaft_area=[
-            math.pi / 4.0 * diameters[n] ** 2 if n in diameters else options.min_surface_area
-            for n in range(len(nodes))
-        ],
+        shaft_area=[options.min_surface_area * shaft_scales.get(n, 1.0) for n in range(len(nodes))],
         pond_area=[node.ponded_area * options.allow_ponding for node in nodes],
         funnel=[funnel and node.surcharge_depth == 0.0 and not node.storage for node in nodes],
         fixed=[node.outfall is not None for node in nodes],
@@ -46,6 +43,11 @@ def node_points(
     )
     points["rim"][points["fixed"]] = np.inf
     points["crown"] = np.minimum(points["crown"], points["rim"])
+    for link in network.links:
+        if isinstance(pump := link.structure, Pump) and pump.kind is PumpKind.VOLUME_STEPS:
+            well = points[link.nodes[0]]
+            area = pump.curve[-1][0] / (well["rim"] - well["invert"])
+            well["rated_area"] = max(well["rated_area"], area)
     for index, node in enumerate(nodes):
         if node.storage:
             points["first_row"][index], points["last_row"][index] = _storage_rows(

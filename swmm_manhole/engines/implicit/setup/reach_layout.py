@@ -1,50 +1,57 @@
 """Conduits divided into reaches, as the solver's records."""
 
+import functools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from swmm_manhole.compiled import Indices, Records, records
-from swmm_manhole.engines.implicit.physics import reaches
+from swmm_manhole.engines.implicit.physics import reach_ends, reaches
 from swmm_manhole.engines.implicit.physics.curves import CurveStore
 from swmm_manhole.engines.implicit.physics.special_reaches import CULVERT, FORCE_MAIN
+from swmm_manhole.engines.implicit.tuning import (
+    CROSSINGS,
+    FALL_OF_A_REACH,
+    FEWEST_PER_METRE,
+    GRADING,
+    LEAST_DROP,
+    LEAST_SLOPE,
+    MOST_PER_METRE,
+    SHORT_REACH,
+    SHORTEST_REACH,
+    TALLEST,
+)
 from swmm_manhole.losses import pipe_friction
 from swmm_manhole.losses.basics import FOOT, GRAVITY
 from swmm_manhole.network.culverts.inlet_control import Culvert
 from swmm_manhole.network.model import Link, LinkEnd, Network, NodeKind
-from swmm_manhole.network.sections.cross_section import INTERVALS, CrossSection
+from swmm_manhole.network.sections.cross_section import INTERVALS, LEVELS, CrossSection
 from swmm_manhole.network.solver_settings import SolverSettings
 from swmm_manhole.network.structures import ForceMain
-
-_LEAST_SLOPE = 1e-6
-"""Below this friction slope, flow is in proportion to the slope instead of to its root."""
-_LARGE = 1.25
-"""In m. Waves in a smaller, flat pipe are shorter, and with inertia so are its reaches, by up to half."""
-_CROSSINGS = 25
-"""With inertia, a wave must be able to cross a reach this often during the run."""
-_LEAST_DROP = 3e-4
-"""In m. As in SWMM, a level conduit has this much fall when its normal flow is wanted."""
 
 
 def reach_counts(
     network: Network, links: Sequence[Link], settings: SolverSettings, inertial: bool
 ) -> Indices:
+    """The refinement multiplies every conduit's."""
+    lengths, heights = np.array([link.length for link in links]), np.array([link.height for link in links])
     longest = np.full(len(links), settings.reach_length)
     if inertial:
-        heights = np.array([link.height for link in links])
-        longest *= np.where([_is_flat(link) for link in links], np.clip(heights / _LARGE, 0.5, 1.0), 1.0)
-        # A run of seconds is about waves that are metres long.
-        crossed = np.sqrt(GRAVITY * heights) * max(network.options.duration, 1.0) / _CROSSINGS
+        crossed = np.sqrt(GRAVITY * heights) * max(network.options.duration, 1.0) / CROSSINGS
         longest = np.minimum(longest, crossed)
-    lengths = np.array([link.length for link in links]) * settings.refinement
-    return np.maximum(np.ceil(lengths / longest - 1e-9), 1).astype(np.int32)
+    falls = np.array([abs(link.inverts[0] - link.inverts[1]) for link in links])
+    sizes = np.minimum(heights, TALLEST)
+    wanted = np.maximum(falls / FALL_OF_A_REACH, lengths / SHORT_REACH)
+    for_profile = np.clip(wanted, FEWEST_PER_METRE * sizes, MOST_PER_METRE * sizes)
+    counts = np.ceil(np.maximum(lengths / longest, np.minimum(for_profile, lengths / SHORTEST_REACH)) - 1e-9)
+    return np.ceil(np.maximum(counts, 1) * settings.refinement - 1e-9).astype(np.int32)
 
 
-def _is_flat(link: Link) -> bool:
-    """Whether it is a gravity conduit that falls less than half its height in a hundred metres."""
-    slope = abs(link.inverts[0] - link.inverts[1]) / link.length
-    return 100.0 * slope < 0.5 * link.height and not isinstance(link.structure, ForceMain)
+@functools.cache
+def _full_depth(section: CrossSection) -> float:
+    """The depth from which it conveys as much as when full."""
+    return section.height * LEVELS[np.argmax(section.section_factors >= section.section_factors[-1])]
 
 
 def lay_out_reaches(
@@ -56,12 +63,12 @@ def lay_out_reaches(
     inertial: bool,
 ) -> Records:
     """`counts` reaches for each link, one link after another."""
-    lengths = np.array([link.length for link in links]) / counts
+    lengths = np.array([link.length for link in links])
     barrels = np.array([link.barrels for link in links])
     roughness = np.array([_roughness(link, settings) for link in links])
     heights = np.array([link.height for link in links])
-    drops = np.array([link.inverts[0] - link.inverts[1] for link in links]) / counts
-    slopes = np.maximum(np.maximum(abs(drops), _LEAST_DROP / counts) / lengths, network.options.min_slope)
+    drops = np.array([link.inverts[0] - link.inverts[1] for link in links])
+    slopes = np.maximum(np.maximum(abs(drops), LEAST_DROP) / lengths, network.options.min_slope)
     limits = np.array([link.barrels * link.flow_limit or math.inf for link in links])
     closed = np.array([network.gates(link) for link in links], bool).reshape(-1, 2)
     whole = records(
@@ -70,35 +77,33 @@ def lay_out_reaches(
         first_invert=[link.inverts[0] for link in links],
         height=heights,
         length=lengths,
-        fastest=math.inf,
+        fastest_entry=math.inf,
         culvert_limit=math.inf,
-        whole_drop=drops * counts,
+        whole_drop=drops,
         closed=[link.section.closed for link in links if link.section],
         rows_per_metre=INTERVALS / heights,
         half_volume=0.5 * lengths * barrels,
+        full_depth=[_full_depth(link.section) for link in links if link.section],
         barrels=barrels,
         friction=lengths * (roughness / barrels) ** 2,
-        least_fall=_LEAST_SLOPE * lengths,
+        least_fall=LEAST_SLOPE * lengths,
         normal_scale=barrels / roughness * np.sqrt(slopes),
         table=[table_rows[link.section] for link in links if link.section],
         forward_limit=math.inf,
         backward_limit=math.inf,
     )
-    divided = np.repeat(whole, counts)
+    divided = _divided(whole, counts)
     firsts = np.cumsum(counts) - counts
     lasts = firsts + counts - 1
-    position = np.arange(len(divided)) - np.repeat(firsts, counts)
-    divided["second_invert"] = divided["first_invert"] - (position + 1) * np.repeat(drops, counts)
-    divided["first_invert"] -= position * np.repeat(drops, counts)
     divided["second_invert"][lasts] = [link.inverts[1] for link in links]
     divided["first_share"][firsts] = divided["second_share"][lasts] = 1.0
+    divided["upper_reach"] = np.arange(len(divided))
     if inertial:
+        divided["upper_reach"] = np.repeat(np.where(drops >= 0.0, firsts, lasts), counts)
         # As in SWMM, the loss at a conduit's upper end acts along all of it. Were it left to the first reach,
         # a steep pipe's capacity would depend on that reach's length.
         for share, upper in (("first_share", drops >= 0.0), ("second_share", drops < 0.0)):
-            divided[share] = np.where(
-                np.repeat(upper, counts), np.repeat(1.0 / counts, counts), divided[share]
-            )
+            divided[share] = np.where(np.repeat(upper, counts), 1.0 / divided["parts"], divided[share])
     divided["first_end"][firsts] = [_end(network, link, 0, inertial) for link in links]
     divided["second_end"][lasts] = [_end(network, link, 1, inertial) for link in links]
     divided["first_neighbour"], divided["second_neighbour"] = np.arange(len(divided)) + np.array([[-1], [1]])
@@ -113,15 +118,31 @@ def lay_out_reaches(
     return divided
 
 
+def _divided(whole: Records, counts: Indices) -> Records:
+    """From one record for each conduit."""
+    divided, count = np.repeat(whole, counts), np.repeat(counts, counts)
+    position = np.arange(len(divided)) - np.repeat(np.cumsum(counts) - counts, counts)
+    even = np.array([position, position + 1]) / count
+    grading = GRADING * np.where(divided["whole_drop"] >= 0.0, 1.0, -1.0)
+    start, end = even + even * (1.0 - even) * grading
+    divided["parts"] = 1.0 / (end - start)
+    for name in ("length", "half_volume", "friction", "least_fall"):
+        divided[name] *= end - start
+    divided["second_invert"] = divided["first_invert"] - end * divided["whole_drop"]
+    divided["first_invert"] -= start * divided["whole_drop"]
+    return divided
+
+
 def force_mains(links: Sequence[Link], counts: Indices, divided: Records) -> Records:
     rows = []
     for link, count, last in zip(links, counts.tolist(), np.cumsum(counts).tolist(), strict=True):
         if isinstance(main := link.structure, ForceMain):
             reach = divided[last - 1]
             slope = reach["normal_scale"] ** 2 * reach["friction"] / reach["length"]
-            part_full = reach["length"] * (_part_full_roughness(main, link.height, slope) / link.barrels) ** 2
+            part_full = (_part_full_roughness(main, link.height, slope) / link.barrels) ** 2
             rows += [
-                (main.hazen_williams, main.wall_roughness, part_full, n) for n in range(last - count, last)
+                (main.hazen_williams, main.wall_roughness, divided["length"][n] * part_full, n)
+                for n in range(last - count, last)
             ]
     return np.array(rows, FORCE_MAIN)
 
@@ -139,6 +160,7 @@ def culvert_records(culverts: Mapping[int, Culvert], links: Records, curves: Cur
     rows = [
         (
             links["last_edge"][n] - 1 if culvert.side else links["first_edge"][n],
+            links["first_edge"][n] if culvert.side else links["last_edge"][n] - 1,
             culvert.side,
             *curves.add(culvert.rating),
         )
@@ -175,7 +197,7 @@ def _roughness(link: Link, settings: SolverSettings) -> float:
 def _end(network: Network, link: Link, side: int, inertial: bool) -> int:
     node = network.nodes[link.nodes[side]]
     if node.outfall and node.outfall.kind == "NORMAL" and link.inverts[side] <= node.invert + 1e-6:
-        return reaches.NORMAL_DEPTH
+        return reach_ends.NORMAL_DEPTH
     if node.outfall or link.inverts[side] > node.invert + 1e-6:
-        return reaches.FREE_FALL
-    return reaches.CHOKING if inertial else reaches.JOINED
+        return reach_ends.FREE_FALL
+    return reach_ends.CHOKING if inertial else reach_ends.JOINED

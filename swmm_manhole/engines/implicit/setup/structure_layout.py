@@ -1,7 +1,7 @@
 """Pumps, regulators and dummy conduits as the solver's records."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -9,10 +9,12 @@ import numpy as np
 
 from swmm_manhole.compiled import Records, records
 from swmm_manhole.engines.implicit.physics.curves import CurveStore, volumes_below
+from swmm_manhole.engines.implicit.physics.points import LAST_DROP
 from swmm_manhole.engines.implicit.physics.structure_kinds import STRUCTURE, Kind
 from swmm_manhole.network.model import Link, Network
 from swmm_manhole.network.sections.cross_section import INTERVALS, CrossSection
-from swmm_manhole.network.structures import Curve, Orifice, Outlet, Pump, PumpKind, Weir
+from swmm_manhole.network.structures import Curve, Orifice, Outlet, Pump, PumpKind, Weir, value_at
+from swmm_manhole.results.peaks import BIN
 
 _STEP_WIDTH = 0.005
 """In m: a pump's step from one flow to the next is a ramp this wide, on which its wet well can settle."""
@@ -41,6 +43,38 @@ def lay_out_structures(
         for name, value in _fields(network, link, curves).items():
             record[name] = value
     return structures
+
+
+def smooth_short_bursts(
+    network: Network, links: Records, structures: Records, ruled: Container[int]
+) -> list[str]:
+    """Let each pump whose bursts are too short to set a peak hold its start level. Returns their names.
+
+    Following every burst would shorten the steps of the whole network.
+    """
+    names = []
+    for index, link in enumerate(network.links):
+        pump, well = link.structure, network.nodes[link.nodes[0]]
+        if not isinstance(pump, Pump) or not pump.curve or index in ruled:
+            continue
+        area = value_at(well.storage.areas, pump.startup_depth) if well.storage else 0.0
+        area = max(area, network.options.min_surface_area)
+        for pipe, side in ((network.links[n], side) for n, side in network.ends[link.nodes[0]]):
+            if (
+                pipe.is_channel
+                and pipe.section
+                and max(pipe.inverts) + pipe.height > well.invert + pump.shutoff_depth + LAST_DROP
+            ):
+                depth = max(well.invert + pump.startup_depth - pipe.inverts[side], 0.0)
+                rise = max(pipe.inverts[1 - side] - pipe.inverts[side], depth, 1e-9)
+                area += pipe.barrels * pipe.section.width * pipe.length * depth / rise
+        volume, flow = area * (pump.startup_depth - pump.shutoff_depth), np.median([q for _, q in pump.curve])
+        if pump.shutoff_depth and 0.0 < volume < BIN * flow:
+            record = structures[links["first_edge"][index] - structures["edge"][0]]
+            record["dry_depth"], record["setting"] = max(pump.startup_depth - LAST_DROP, 0.0), 1.0
+            record["startup_level"], record["shutoff_level"] = math.inf, -math.inf
+            names.append(link.name)
+    return names
 
 
 def _fields(network: Network, link: Link, curves: CurveStore) -> dict[str, Any]:

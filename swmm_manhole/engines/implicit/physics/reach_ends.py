@@ -1,0 +1,83 @@
+"""What limits the flow where a conduit begins and ends: critical depth, and a free fall."""
+
+from swmm_manhole.compiled import Record, Records, inlined
+from swmm_manhole.engines.implicit.physics.momentum import Sloped, bed_drop, inertial_drive, reach_flow
+from swmm_manhole.engines.implicit.physics.section_tables import Wetted, critical_flow, look_up
+from swmm_manhole.engines.implicit.tuning import BRINK_TOLERANCE, DRY, LARGEST_CANCELLED
+
+JOINED, CHOKING, FREE_FALL, NORMAL_DEPTH = range(4)
+"""How a reach ends: always at the node's level, or at a depth of its own while the node's level is lower.
+
+A `CHOKING` end is one of those that lies on the node's floor.
+"""
+
+
+@inlined
+def flow_to_brink(
+    table: Records, reach: Record, edge: Record, forward: bool, upstream: Wetted, tailwater: Wetted
+) -> Sloped:
+    """As `reach_flow`, where the reach ends no lower than the depth at which its flow can leave it."""
+    level, inertia = (
+        upstream.depth + bed_drop(reach, forward),
+        inertial_drive(reach, forward, upstream.depth, 0.0),
+    )
+    # At this depth of the end, nothing is left to drive the flow.
+    stalling = (level + inertia.value) / (1.0 - min(inertia.by_downstream, LARGEST_CANCELLED))
+    if stalling <= DRY:
+        return Sloped(0.0, 0.0, 0.0)
+    depth = max(
+        min(reach.brink if reach.brink > 0.0 else upstream.depth, 0.99 * stalling, reach.height),
+        tailwater.depth,
+    )
+    low, high, flow = 0.0, stalling, Sloped(0.0, 0.0, 0.0)
+    for _ in range(30):
+        end = look_up(table, reach, depth)
+        drowned = depth <= tailwater.depth > 0.0
+        flow = reach_flow(reach, edge, forward, upstream, end, level - depth, not drowned)
+        leaving, leaving_slope = _leaving_flow(table, reach, forward, end)
+        reach.brink = depth
+        if drowned and flow.value <= leaving:
+            reach.brink = DRY
+            return flow
+        if depth >= reach.height and flow.value >= leaving:
+            break
+        depth_by_excess = 1.0 / max(leaving_slope - flow.by_downstream, 1e-12)
+        change = (flow.value - leaving) * depth_by_excess
+        if abs(change) <= BRINK_TOLERANCE * min(depth, stalling - depth) and not drowned:
+            reach.brink = depth + change
+            by_upstream = flow.by_upstream * leaving_slope * depth_by_excess
+            return Sloped(flow.value + flow.by_downstream * change, by_upstream, 0.0)
+        low, high = (depth, high) if change > 0.0 else (low, depth)
+        depth = depth + change if low < depth + change < high else 0.5 * (low + high)
+        depth = min(max(depth, tailwater.depth), reach.height)
+    return Sloped(flow.value, flow.by_upstream, 0.0)
+
+
+@inlined
+def entering_flow(table: Records, reach: Record, entry: Wetted) -> Sloped:
+    """The most that can enter at this depth, which is at least the critical flow."""
+    critical, critical_slope = critical_flow(table, reach, entry.depth)
+    if reach.barrels * critical > reach.fastest_entry * entry.area:
+        return Sloped(reach.barrels * critical, reach.barrels * critical_slope, 0.0)
+    widening = entry.width * (entry.depth < reach.height)
+    return Sloped(reach.fastest_entry * entry.area, reach.fastest_entry * widening, 0.0)
+
+
+@inlined
+def end_depth(reach: Record, depth: float, end: int, leaving: float) -> float:
+    """The depth in a reach at an end that the flow may be `leaving`, up to its height."""
+    least = reach.brink if end != JOINED and leaving > 0.0 else 0.0
+    return min(max(depth, least), reach.height)
+
+
+@inlined
+def _leaving_flow(table: Records, reach: Record, forward: bool, end: Wetted) -> tuple[float, float]:
+    """The flow that leaves a free end at this depth, the lesser of critical and normal, and its slope."""
+    normal = reach.normal_scale * end.conveyance, reach.normal_scale * end.conveyance_slope
+    if (reach.second_end if forward else reach.first_end) == NORMAL_DEPTH:
+        return normal
+    critical, critical_slope = critical_flow(table, reach, end.depth)
+    scale = reach.barrels * (1.0 + reach.beyond_critical)
+    if bed_drop(reach, forward) > 0.0 and normal[0] > scale * critical:
+        return normal
+    return scale * critical, scale * critical_slope
