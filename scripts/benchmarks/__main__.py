@@ -25,7 +25,7 @@ from swmm_manhole.losses.choices import Method
 PARTS = (
     *("losses", "findings", "null", "handover", "bands", "check-time", "agreement", "speed", "diffusive"),
     *("convert", "scale", "size", "year", "start", "workers", "release", "compare-time", "fit-time"),
-    "evidence",
+    *("evidence", "convergence", "routing"),
 )
 
 
@@ -39,7 +39,7 @@ PARTS = (
 @click.option(
     "--repeats", default=3, show_default=True, help="Runs alternate, and the fastest of each counts."
 )
-@click.option("--against", default="d38fdf4", show_default=True, help="The commit of the last release.")
+@click.option("--against", default="11ce166", show_default=True, help="The commit of the last release.")
 def main(
     models: tuple[Path, ...],
     parts: tuple[str, ...],
@@ -67,6 +67,8 @@ def main(
         "evidence": lambda: evidence.head_loss_by_basis(engines.runnable(paths)),
         "check-time": lambda: bands.cost(engines.runnable(paths)),
         "agreement": lambda: full_equations.agreement(engines.runnable(paths)),
+        "convergence": lambda: full_equations.convergence(engines.runnable(paths)),
+        "routing": lambda: full_equations.routing(engines.runnable(paths), repeats),
         "speed": lambda: full_equations.whole_command(engines.runnable(paths), repeats),
         "diffusive": lambda: engines.diffusive_solver(engines.runnable(paths), repeats),
         "convert": lambda: conversion.largest(paths, repeats),

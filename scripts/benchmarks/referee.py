@@ -7,9 +7,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from benchmarks.splitting import write_split
 from swmm_manhole.compiled import cache_folder
 from swmm_manhole.engines.study import Study
 from swmm_manhole.errors import SimulationError
+from swmm_manhole.inp.model import Model
 from swmm_manhole.runs.simulator import Simulator
 from swmm_manhole.workflows.inputs import open_study
 
@@ -25,6 +27,15 @@ def referee(path: Path, losses: str) -> list[pd.DataFrame]:
     methods = dict.fromkeys((study.network.options.slot, True))
     runs = (_kept(_at_short_step(study, slot), losses) for slot in methods)
     return [nodes for nodes in runs if len(nodes)]
+
+
+def both_methods(model: Model, *, split: bool) -> list[pd.DataFrame]:
+    """The same under EXTRAN and SLOT, with the model's own losses, and if asked with its conduits split."""
+    with tempfile.TemporaryDirectory() as scratch:
+        study = open_study(write_split(model, Path(scratch) / "split.inp") if split else model.path, {})
+        runs = [_kept(_at_short_step(study, slot), "original") for slot in (False, True)]
+    rows = [study.network.node_named(node.name) for node in model.network.nodes]
+    return [nodes.iloc[rows].reset_index(drop=True) for nodes in runs if len(nodes)]
 
 
 def _at_short_step(study: Study, slot: bool) -> Study:

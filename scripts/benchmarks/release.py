@@ -88,7 +88,7 @@ def comparing(commit: str, models: Sequence[Model]) -> bool:
                 continue
             ratios.append(now / then)
             row(model.path.stem, f"{then:.1f}", f"{now:.1f}", f"{ratios[-1]:.2f}")
-    return verdict(f"At the median {median(ratios):.2f} times as long", "1.5", median(ratios) <= 1.5)
+    return verdict(f"At the median {median(ratios):.2f} times as long", "0.75", median(ratios) <= 0.75)
 
 
 @contextmanager
