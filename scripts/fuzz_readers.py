@@ -11,7 +11,7 @@ import atheris
 with atheris.instrument_imports(include=["swmm_manhole.inp", "swmm_manhole.tables", "swmm_manhole.network"]):
     from tests import readers
 
-READERS = [readers.model, readers.model, readers.manholes, readers.coefficients, readers.observations]
+READERS = [readers.model, *readers.SAMPLES]
 
 
 def mutate(content: bytes, most: int, seed: int) -> bytes:

@@ -30,6 +30,7 @@ REGISTER_COLUMNS = (
         "diameter",
         "width",
         "length",
+        "area",
         "shape",
         "unit",
         "benching",

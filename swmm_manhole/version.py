@@ -17,6 +17,6 @@ def code_digest(without: tuple[str, ...] = ()) -> str:
     """
     digest = hashlib.sha256()
     for name in sorted(path.relative_to(_PACKAGE).as_posix() for path in _PACKAGE.rglob("*.*")):
-        if name.endswith((".py", ".csv")) and name.partition("/")[0] not in ("models", *without):
+        if name.endswith((".py", ".csv", ".toml")) and name.partition("/")[0] not in ("models", *without):
             digest.update(name.encode() + (_PACKAGE / name).read_bytes())
     return digest.hexdigest()[:16]

@@ -41,6 +41,10 @@ def manholes(path):
     read_manholes_table(path, _known_model())
 
 
+def features(path):
+    manholes(path.replace(path.with_suffix(".geojson")))
+
+
 def coefficients(path):
     read_coefficients(path)
 
@@ -54,6 +58,11 @@ SAMPLES = {
     manholes: [
         "Survey\nnode;diameter;benching;eccentricity;method\nM;1,5;full;0,1;hec22\nA;;;;none\n",
         "MH ID,Size (mm),shape\n,mm\nM,1200 x 900,rect\n04-Mar,4 ft\n",
+        "Kennung;Form;Breite;Länge;chamber_area;K\n;;cm;cm;m2\nM;rund;150;150;1,7;0,5\nA;RHK;100;1;;\nN;;;;2\n",
+    ],
+    features: [
+        '{"features": [{"id": 1, "properties": {"node": "M", "diameter": 1.5, "photos": [ "a" ] },'
+        ' "geometry": {"type": "Point", "coordinates": [ 0, 1 ] } }, {"attributes": {"node": "A" } } ] }'
     ],
     coefficients: ["Floor;y/D;Deflection;KE;Velocity\nhalf;1;0°;0,1;outflow\n;;90;1\n;2;0;0,2\n;;90;1\n"],
     observations: [
@@ -66,6 +75,9 @@ SAMPLES = {
         '#,"Date Time, GMT+01:00",M level,time,main flow\n'
         '1,2020-01-01T00:01+01:00,3.1,1.1.20 0:01,"1,048"\n'
         "2,2020-01-01T00:02+02:00,-999.00,1.1.20 0:02,221\n",
+        "Notes\ntime;note\n01.01.2020 00.01;set\nLEVEL\nUNIT: ft\nDatum;Tid;M depth;LEVEL\n"
+        "01.01.2020;00.01;0,1;#-1\na remark\n01.01.2020;00.02;0,2;3\n",
+        "Year,Month,Day,Hour,Minute,M depth\n4s,2n,2n,2n,2n,9n\n2020,1,1,0,1,0.1\n2020,1,1,0,2,0.2\n",
         "**IDENTIFIER: 1,FM01\n**FIELD: 2,FLOW,DEPTH\n**UNITS: 2,L/S,MM\n*CSTART\n  400  0.20 N\n"
         "2001010001 2001010002  1\n*CEND\n   26  121   44  160\n*END\n",
     ],

@@ -7,6 +7,7 @@ from swmm_manhole.losses.choices import Benching, Choice
 
 _Choice = TypeVar("_Choice", bound=Choice)
 _UNKNOWN = {"", "-", "--", "?", "n/a", "#n/a", "na", "nan", "null", "<null>", "unk", "unknown", "tbd"}
+PLAIN_DIGITS = str.maketrans("０１２３４５６７８９．，－−", "0123456789.,--")
 _FLOORS = {"none": "flat", "no": "flat", "un": "flat", "depressed": "sump"}
 
 

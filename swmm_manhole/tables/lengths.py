@@ -8,18 +8,20 @@ from swmm_manhole.errors import InputError
 from swmm_manhole.inp.syntax.document import to_number
 from swmm_manhole.losses.basics import FOOT
 from swmm_manhole.option_values import SIZE_UNITS
+from swmm_manhole.tables.cells import PLAIN_DIGITS
 
 METRES = dict(zip(SIZE_UNITS, (1.0, 0.001, 0.01, FOOT, FOOT / 12.0), strict=True))
 _SPELLINGS = {
-    "m": r"m|met(re|er)s?",
-    "mm": r"mm|millimet(re|er)s?",
-    "cm": r"cm|centimet(re|er)s?",
+    "m": r"m|m[eè]t(re|er|ro)s?",
+    "mm": r"mm|mill?im[eèí]t(re|er|ro)s?",
+    "cm": r"cm|[cz]ent[ií]m[eè]t(re|er|ro)s?",
     "ft": r"ft|feet|foot|['′’]",
-    "in": r"in|inch(es)?|[\"″”]|''",
+    "in": r"in|inch(es)?|zoll|pouces?|pulgadas?|[\"″”]|''",
 }
 _LENGTH = re.compile(r"(?:dn|[øφ⌀∅])?\s*([-+]?[\d.,][\d.,\s]*(?:e[-+]?\d+)?)\s*(\D*)")
 _FEET_AND_INCHES = re.compile(r"(\d{1,3})\s*(?:'|′|’|ft)[-\s]*(\d{1,2})\s*(?:\"|″|”|''|in)?")
 _GROUPED = re.compile(r"[1-9]\d?[.,\s]\d{3}")
+_GROUPED_WITH_DECIMALS = re.compile(r"[1-9]\d?([.,\s])\d{3}(?!\1)[.,]\d+")
 
 
 class Length(NamedTuple):
@@ -37,11 +39,16 @@ def unit_named(text: str) -> str | None:
 
 def read_lengths(cell: str, what: str, unit: str | None) -> list[Length]:
     """One length, or a chamber's two sides such as `1200 x 900 mm`. `unit` is that of the column."""
-    parts = [_read(part.strip(), cell, what) for part in re.split(r"[x×*]|by", cell.lower(), maxsplit=1)]
+    parts = [
+        _read(part.strip(), cell, what)
+        for part in re.split(r"[x×*]|by", cell.translate(PLAIN_DIGITS).lower(), maxsplit=1)
+    ]
     lengths = []
     for number, own in parts:
         own = own or parts[-1][1] or unit
         digits = re.sub(r"[.,\s]", "", number) if own == "mm" and _GROUPED.fullmatch(number) else number
+        if grouped := _GROUPED_WITH_DECIMALS.fullmatch(number):
+            digits = number.replace(grouped[1], "")
         if (value := to_number(digits.replace(",", "."))) is None:
             raise InputError(f"the {what} must be a number, not '{cell}'")
         lengths.append(Length(value, own))

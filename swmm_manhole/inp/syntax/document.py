@@ -17,7 +17,7 @@ MOST_TOKENS = 40
 _ENDLESS = 1e30
 """Numbers are held to this, and to zero below its inverse, so that products of them stay finite."""
 _TOKEN = re.compile(r'"[^"\n]*"?|[^\s\x1c-\x1f]+', re.ASCII)
-_NAN = re.compile(r"[-+]?nan(\(\w*\))?", re.IGNORECASE)
+NAN = re.compile(r"[-+]?nan(\(\w*\))?", re.IGNORECASE)
 _HEADER = re.compile(r"[ \t\r]*\[([^ \t\r\n;]*)")
 # SWMM stops reading a number at the first character beyond ASCII, such as a no-break space.
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?:[^\0-\x7f]|$)", re.ASCII)
@@ -46,7 +46,7 @@ class Row(NamedTuple):
 
     def number(self, position: int, what: str, default: float | None = None) -> float:
         """`default` also stands for `nan`, which a GIS writes for what it lacks and SWMM lets pass."""
-        if default is not None and (position >= len(self.tokens) or _NAN.fullmatch(self.tokens[position])):
+        if default is not None and (position >= len(self.tokens) or NAN.fullmatch(self.tokens[position])):
             return default
         value = to_number(self.text(position, what))
         if value is None:

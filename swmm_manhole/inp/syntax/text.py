@@ -17,6 +17,7 @@ _MARKS = {codecs.BOM_UTF8: "utf-8", codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM
 _ANY_LINE = re.compile(r"[^\r\n]*(?:\r?\n|\r)|[^\r\n]+")
 _MIXED_LINE = re.compile(r"(?:[^;\r\n]*|[ \t]*;;[^\r\n]*)\r(?=\S)|[^\n]*\n|[^\n]+")
 """A carriage return right before text ends a row or a line of column names, but not a description."""
+_BINARY = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _HEADER_AT_RETURN = re.compile(r"\r(?:\[|(?<=\]\r)[^\r\n \t])")
 
 
@@ -94,7 +95,11 @@ def split_lines(text: str, source: str) -> list[str]:
 
 
 def read_lines(path: Path) -> list[str]:
-    return split_lines(decode(read_bytes(path), str(path))[0], str(path))
+    """Of a table or a series. Loggers leave stray zero bytes in theirs."""
+    content = read_bytes(path)
+    if b"\0" in content and not content.startswith(tuple(_MARKS)[1:]) and _unmarked_codec(content) == "utf-8":
+        content = content if _BINARY.search(content, 0, 4096) else content.replace(b"\0", b"")
+    return split_lines(decode(content, str(path))[0], str(path))
 
 
 def _unmarked_codec(body: bytes) -> str:

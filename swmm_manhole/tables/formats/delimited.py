@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from swmm_manhole.errors import InputError
 from swmm_manhole.inp.syntax.document import to_number
 from swmm_manhole.inp.syntax.text import read_lines
+from swmm_manhole.tables.formats.geojson import read_geojson
 from swmm_manhole.tables.formats.layers import is_layer, layers
 from swmm_manhole.tables.formats.sheet import GEOMETRY, Sheet
 from swmm_manhole.tables.formats.workbook import is_workbook, sheets
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _ASCII_LOWER = str.maketrans(string.ascii_uppercase, string.ascii_lowercase)
-_SEPARATORS = (",", ";", "\t")
+_SEPARATORS = (",", ";", "\t", "|")
 FORMULA_STARTS = ("=", "+", "-", "@")
 """A spreadsheet evaluates a cell that starts with one of these, so our tables put an apostrophe first."""
 
@@ -67,6 +68,8 @@ def find_tables(found: Iterable[Sheet], is_key: Callable[[str], bool]) -> Iterat
 
 def read_sheets(path: Path) -> Iterable[Sheet]:
     """A text file gives one for each separator that it may have."""
+    if path.suffix.lower() in (".geojson", ".json"):
+        return [read_geojson(path)]
     if is_layer(path):
         return layers(path)
     return sheets(path) if is_workbook(path) else _readings(path)
@@ -84,7 +87,7 @@ def frame_sheet(frame: "pd.DataFrame", name: str) -> Sheet:
         frame = frame.assign(**dict(zip(GEOMETRY, ((west + east) / 2, (south + north) / 2), strict=True)))
     cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
     rows = enumerate([str(cell) for cell in row] for row in [list(frame.columns), *cells])
-    return Sheet(f"{name}, row", list(rows), crs=crs and str(crs))
+    return Sheet(f"{name}, row", list(rows), crs=crs and str(crs), has_header=True)
 
 
 def _readings(path: Path) -> Iterator[Sheet]:
@@ -104,9 +107,8 @@ def _readings(path: Path) -> Iterator[Sheet]:
 
 def require_width(place: str, header: Sequence[str], cells: Sequence[str]) -> None:
     if any(cell.strip() for cell in cells[len(header) :]):
-        raise InputError(
-            f"{place}: more cells than columns. Is a comma both the separator and a decimal mark?"
-        )
+        cause = "more cells than columns. Is a comma both the separator and a decimal mark?"
+        raise InputError(f"{place}: {cause}" if place else cause)
 
 
 def table_row(place: str, header: list[str], cells: list[str]) -> TableRow:

@@ -15,6 +15,8 @@ class Sheet(NamedTuple):
     crs: str | None = None
     longest_header: int | None = None
     """A shapefile cuts its columns' names."""
+    has_header: bool = False
+    """Whether its first line is known to be the header."""
 
 
 GEOMETRY = ["geometry x", "geometry y"]

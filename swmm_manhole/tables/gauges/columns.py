@@ -1,24 +1,19 @@
-"""Gauges in a table: a row for each reading, a column for each gauge, or Flowlink's export."""
+"""Gauges in a table: a row for each reading, a column for each gauge, or a logger's export."""
 
 import re
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
+from swmm_manhole.english import counted
 from swmm_manhole.errors import InputError
 from swmm_manhole.tables.cells import is_unknown
 from swmm_manhole.tables.formats.delimited import require_width
 from swmm_manhole.tables.formats.sheet import Sheet
+from swmm_manhole.tables.gauges.block import DATED, NUMBER, TIME, Block, Lines, find_block, units_above
 from swmm_manhole.tables.gauges.gauge import Log
+from swmm_manhole.tables.gauges.labels import variable_named
 from swmm_manhole.tables.gauges.times import day_comes_first, read_timestamp
 
-_DAY, _CLOCK = (
-    "date|datum|dato|fecha|data|day",
-    "time|zeit|uhrzeit|tid|tijd|hora|heure|time ?stamp|zeitstempel|zeitpunkt",
-)
-_TIME = re.compile(
-    rf"(local |sample |reading )?(({_DAY})([ /_&-]*(and )?({_CLOCK}))?|{_CLOCK})"
-    r"(\.\d+|[ _]?\d)?(\s*[(\[].*|[ ,_]+(gmt|utc|local|[a-z]{1,2}[sd]?t)\b.*)?"
-)
 _ZONE = re.compile(r"(gmt|utc)(\s*[-+]\s*\d[\d:]*)?|\b(ce|[ecmp]|b|ae)[sd]?t\b")
 _INDEX = re.compile(r"|#|index|no\.?|nr\.?|row|record|unnamed: \d+")
 _LONG = {
@@ -27,54 +22,69 @@ _LONG = {
     "value": r"(value|reading)\b.*",
     "unit": "units?",
 }
-_DATED = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}")
-_SUMMARY = re.compile(r"(grand )?(total|sum|summe|average|avg|mean|min|minimum|max|maximum|count):?")
-_MOST_TITLES = 200
-
-_Lines = Sequence[tuple[int, list[str]]]
+_FORMAT = re.compile(r"\d+[sdn]")
+"""Of a column, in the row below the header of a USGS file."""
 
 
 def logs_in(sheet: Sheet, date_order: str | None) -> tuple[list[Log], list[str]] | None:
     """With notes. None if it is no such table."""
-    if (found := _header(sheet.lines)) is None:
+    if (block := find_block(sheet.lines)) is None:
         return None
-    header, lines = found[0], [(number, cells) for number, cells in found[1] if any(map(str.strip, cells))]
+    notes = [
+        f"Only its longest table is read, and not the one from line {n}." for n in block.other_tables[:3]
+    ]
+    block, units, remarks = _sorted_out(block)
+    names, lines = [name.lower() for name in block.header], block.lines
+    notes += [
+        f"Left out: {counted(len(remarks), 'line')} of text, the first on line {n}." for n in remarks[:1]
+    ]
     for number, cells in lines:
-        require_width(f"{sheet.place} {number}", header, cells)
-    logs, names = [], [name.strip().lower() for name in header]
+        require_width(f"{sheet.place} {number}", names, cells)
+    logs = []
     for clock, columns in _groups(names):
-        logs += _logs_of(sheet, header, lines, clock, columns, date_order)
-    zones = [zone[0].upper() for name in names if _TIME.fullmatch(name) and (zone := _ZONE.search(name))]
-    return logs, [
+        logs += _logs_of(sheet, block, units, clock, columns, date_order)
+    zones = [zone[0].upper() for name in names if TIME.fullmatch(name) and (zone := _ZONE.search(name))]
+    zones += [
+        cell for _, cells in lines[:1] for cell in cells if cell.isupper() and _ZONE.fullmatch(cell.lower())
+    ]
+    return logs, notes + [
         f"Its times are in {zone}, taken as the model's clock: see --shift-hours." for zone in zones[:1]
     ]
 
 
-def _header(lines: _Lines) -> tuple[list[str], _Lines] | None:
-    """The columns' names, and the lines below them. A clock that has no name is known by its dates."""
-    titles: dict[str, list[str]] = {}
-    for count, (_, cells) in enumerate(lines[:_MOST_TITLES]):
-        if any(_TIME.fullmatch(cell.strip().lower()) for cell in cells) and not _is_title(cells):
-            return cells, lines[count + 1 :]
-        if len(cells) > 1 and _DATED.match(cells[0].strip()) and cells[1].strip():
-            above = _flowlink(titles) or next(reversed(titles.values()), [])
-            names = above if len(above) == len(cells) else ["", *["value"] * (len(cells) - 1)]
-            clocks = 1 + bool(re.fullmatch(r"\d\d?:\d\d.*", cells[1].strip()))
-            return ["time"] * clocks + names[clocks:], lines[count:]
-        if any(cells):
-            titles[cells[0].strip().lower()] = cells
-    return None
+def _sorted_out(block: Block) -> tuple[Block, list[str], list[int]]:
+    """The block with its readings alone, each column's unit, and the lines that are remarks."""
+    header, units, remarks = list(block.header), [""] * len(block.header), []
+    clocks = [position for position, name in enumerate(header) if TIME.fullmatch(name.lower())]
+    readings: Lines = []
+    for number, cells in block.lines:
+        if all(map(_FORMAT.fullmatch, filter(None, cells))):
+            continue
+        if _is_reading(cells, clocks, len(header), first=not readings):
+            readings.append(
+                (number, cells if re.search(r"\d", "".join(cells[len(header) :])) else cells[: len(header)])
+            )
+        elif readings:
+            remarks.append(number)
+        else:
+            for position, cell in enumerate(cells[: len(header)]):
+                if position not in clocks and variable_named(cell):
+                    header[position] += f" {cell}"
+                else:
+                    units[position] = units[position] or cell
+    return Block(block.titles, header, readings), units, remarks
 
 
-def _is_title(cells: Sequence[str]) -> bool:
-    """Such as `Date: 14 June`, or `Time zone, GMT`."""
-    filled = [cell for cell in cells if cell.strip()]
-    return len(filled) < 2 or any(_DATED.match(cell.strip()) for cell in filled)
-
-
-def _flowlink(titles: dict[str, list[str]]) -> list[str]:
-    rows = [titles.get(name, []) for name in ("site name", "isco quantity", "units")]
-    return [f"{site} {quantity} ({unit})" for site, quantity, unit in zip(*rows, strict=False)]
+def _is_reading(cells: list[str], clocks: list[int], width: int, *, first: bool) -> bool:
+    """A first row with a number counts even if its time is unreadable, so that the error names that."""
+    times = [cell for position, cell in enumerate(cells) if position in clocks and cell]
+    others = [cell for position, cell in enumerate(cells) if position not in clocks and cell]
+    has_number = any(map(NUMBER.match, others))
+    if not times or first:
+        return has_number or any(map(DATED.match, times))
+    if len(cells) < width and others and not has_number:
+        return False
+    return times[0][0].isdigit() or read_timestamp(_moment_text(times), day_first=False) is not None
 
 
 def _groups(names: Sequence[str]) -> Iterator[tuple[list[int], list[int]]]:
@@ -82,7 +92,7 @@ def _groups(names: Sequence[str]) -> Iterator[tuple[list[int], list[int]]]:
     clock: list[int] = []
     columns: list[int] = []
     for position, name in enumerate(names):
-        if _TIME.fullmatch(name):
+        if TIME.fullmatch(name):
             if clock and columns and max(columns) > max(clock):
                 yield clock, columns
                 clock, columns = [], []
@@ -94,31 +104,16 @@ def _groups(names: Sequence[str]) -> Iterator[tuple[list[int], list[int]]]:
 
 def _logs_of(
     sheet: Sheet,
-    header: Sequence[str],
-    lines: _Lines,
+    block: Block,
+    units: list[str],
     clock: list[int],
     columns: list[int],
     date_order: str | None,
 ) -> list[Log]:
-    rows = [
-        (f"{sheet.place} {n}", [c.strip() for c in cells] + [""] * (len(header) - len(cells)))
-        for n, cells in lines
-    ]
+    header = block.header
+    rows = [(f"{sheet.place} {n}", cells + [""] * (len(header) - len(cells))) for n, cells in block.lines]
     rows = [(place, cells) for place, cells in rows if any(cells[position] for position in columns)]
-    while rows and _SUMMARY.fullmatch(next(filter(None, rows[-1][1])).lower()):
-        rows.pop()
     texts = [_moment_text([cells[position] for position in clock]) for _, cells in rows]
-    units = [""] * len(header)
-    while (
-        rows
-        and not re.search(r"\d\d", texts[0])
-        and not any(re.match(r"[-+.]?\d", rows[0][1][n]) for n in columns)
-    ):
-        units, rows, texts = (
-            [old or new for old, new in zip(units, rows[0][1], strict=False)],
-            rows[1:],
-            texts[1:],
-        )
     times = _times(rows, texts, sheet.place.rpartition(",")[0], date_order)
     long = {
         what: n
@@ -139,6 +134,7 @@ def _logs_of(
             [(rows[n][0], rows[n][1][column]) for n in own],
             (sheet.name,),
             None if is_unknown(unit) else unit,
+            stated_above=tuple(units_above(block, column)),
         )
         for column, label, unit, own in shown
         if len(own)
@@ -169,8 +165,8 @@ def _by_element(
 
 def _moment_text(parts: list[str]) -> str:
     """A date comes before its time. A workbook's date has a midnight of its own."""
-    parts = sorted(filter(None, parts), key=lambda part: bool(re.match(r"\d\d?:", part)))
-    if len(parts) > 1 and _DATED.match(parts[1]):
+    parts = sorted(filter(None, parts), key=lambda part: bool(re.match(r"\d\d?(:|[.h]\d\d$)", part)))
+    if len(parts) > 1 and DATED.match(parts[1]) and re.search(r"\d{4}|/|-", parts[1].partition(" ")[0]):
         return parts[0]
     return " ".join([parts[0].removesuffix(" 00:00:00"), *parts[1:]] if len(parts) > 1 else parts)
 

@@ -68,6 +68,8 @@ class Log(NamedTuple):
     """As in SWMM's calibration files."""
     is_monitor: bool = False
     """A flow monitor's: it is named for its manhole, and sits in a pipe there."""
+    stated_above: tuple[str, ...] = ()
+    """Units in the file's titles that may be its own."""
 
 
 @dataclass(frozen=True)

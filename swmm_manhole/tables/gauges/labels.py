@@ -37,6 +37,10 @@ _FLOWS = {
     **{"m3/s": 1.0, "m3/min": 1 / 60, "m3/h": 1 / 3600, "m3/d": 1 / 86400, "ft3/s": FOOT**3},
     **{"gal/min": _GALLON / 60, "gph": _GALLON / 3600, "gpd": _GALLON / 86400},
 }
+_FLOWS |= {"cubic feet per second": FOOT**3, "cubic meters per second": 1.0, "lps": 1e-3, "cu ft/s": FOOT**3}
+_OTHER_UNITS = re.compile(r"[khm]?pa|m?bar|psi[ag]?|[°º][cf]|deg ?[cf]|%|m?v|ma|yd|yards?|dm|[cm]?m ?h2o")
+"""Not to be taken for part of a name, and so for the model's unit."""
+_REMARK = re.compile(r"\s*\([^()]*(?:S/N|SN|LBL)\s*[:#][^()]*\)")
 _VELOCITIES = {"m/s": 1.0, "mps": 1.0, "cm/s": 0.01, "mm/s": 0.001, "ft/s": FOOT, "fps": FOOT}
 
 
@@ -51,17 +55,37 @@ def read_label(text: str, is_name: Callable[[str], bool]) -> Label:
     text, unit = text.strip(), None
     if is_name(text) or len(text) > _LONGEST_LABEL:
         return Label(text, None, None)
-    text = text.translate(_WIDE_BRACKETS)
+    text = _REMARK.sub("", text.translate(_WIDE_BRACKETS))
     if (found := _PATTERNS[1].fullmatch(text)) and is_name(found["element"]):  # which may look like a unit
         return Label(found["element"], variable_named(found["word"]), None)
+    if (found := _BRACKETED.fullmatch(text)) and not is_unit(found[2]) and _ends_in_a_unit(found[1]):
+        text = found[1]
     if (found := _BRACKETED.fullmatch(text)) and not variable_named(found[2]):
         text, unit = found[1], found[2].strip()
-    elif (found := _TRAILING.fullmatch(text)) and _size(found[2]):
+    elif (found := _TRAILING.fullmatch(text)) and is_unit(found[2]):
         text, unit = found[1], found[2]
     matches = (pattern.fullmatch(text) for pattern in (() if is_name(text) else _PATTERNS))
     if found := next(filter(None, matches), None):
         return Label((found["element"] or "").strip(), variable_named(found["word"]), unit)
     return Label(text, None, unit)
+
+
+def is_unit(text: str) -> bool:
+    return bool(_size(text) or _OTHER_UNITS.fullmatch(text.strip("()[] ").lower()))
+
+
+def unit_among(stated: Sequence[str], variable: str) -> str | None:
+    """Of the units in a file's titles, the one that this variable can be in."""
+    kinds = (variable,) if variable in ("flow", "velocity") else ("length", "head")
+    fitting = {size: unit for unit in stated if (size := _size(unit)) and size[0] in kinds}
+    if len(fitting) > 1:
+        raise InputError(f"its unit may be {' or '.join(fitting.values())}. Say which with --gauge.")
+    return next(iter(fitting.values() or stated), None)
+
+
+def _ends_in_a_unit(text: str) -> bool:
+    found = _BRACKETED.fullmatch(text) or _TRAILING.fullmatch(text)
+    return bool(found and _size(found[2]))
 
 
 def variable_named(word: str) -> str | None:

@@ -18,7 +18,7 @@ from swmm_manhole.tables.formats.workbook import is_workbook
 from swmm_manhole.tables.gauges.columns import logs_in
 from swmm_manhole.tables.gauges.fdv import is_fdv, logs_in_fdv
 from swmm_manhole.tables.gauges.gauge import Gauge, GaugeOptions, Log
-from swmm_manhole.tables.gauges.labels import LEVEL, factor, without_units
+from swmm_manhole.tables.gauges.labels import LEVEL, factor, unit_among, without_units
 from swmm_manhole.tables.gauges.numbers import read_values
 from swmm_manhole.tables.gauges.placing import NoSuchElementError, Placer, chosen
 from swmm_manhole.tables.gauges.swmm_files import logs_in_swmm_file
@@ -134,9 +134,14 @@ def _gauges_in(
         except InputError as error:
             raise InputError(f"{log.place}: {error}") from None
         cells, unit = without_units(log.cells, site.unit)
+        if unit is None:
+            try:
+                unit = unit_among(log.stated_above, site.variable)
+            except InputError as error:
+                raise InputError(f"{log.place}: {log.label}: {error}") from None
         if unit != site.unit:
             site = placer.site(log._replace(unit=unit))
-        values = read_values(cells, options.gap_codes)
+        values = read_values(cells, options.gap_codes, said)
         if not len(present := np.flatnonzero(~np.isnan(values))):
             said.append(f"'{log.label}' has no readings.")
             continue
@@ -201,7 +206,8 @@ def _with_offsets(found: list[list[Gauge]], options: GaugeOptions) -> list[list[
 
 
 def _reported(model: Model) -> tuple[float, float]:
-    return model.network.options.first_report, model.network.options.duration
+    options = model.network.options
+    return options.first_report, options.report_step * ((options.report_end + 1e-3) // options.report_step)
 
 
 def _span(model: Model, first: float, last: float) -> str:

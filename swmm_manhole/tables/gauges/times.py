@@ -16,6 +16,8 @@ from swmm_manhole.tables.gauges.gauge import GaugeOptions
 
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d{2})\b", re.ASCII)
 _MIDNIGHT = re.compile(r"(?<=[ T])24:00(:00)?$")
+_DOTTED_TIME = re.compile(r"(?<=\d[ T])(\d\d?)[.,h](\d\d)(?:[.,](\d\d))?(?![\d.,/-])")
+_SHARE_OF_AN_HOUR = re.compile(r"\d[ T]\d\d?[.,]\d+$")
 _OFFSET = re.compile(r"(?:(?<=:\d\d)|(?<=[AP]M)) ?(?=[-+UGZ])(?:UTC|GMT|Z)?(?:([-+])(\d\d?):?(\d\d)?)?$")
 _SPREADSHEET_ZERO = datetime(1899, 12, 30)
 _SPREADSHEET_DAYS = (1e4, 1e5)
@@ -42,6 +44,9 @@ def read_timestamp(text: str, day_first: bool) -> datetime | None:
     days = to_number(text.replace(",", "."))
     if days is not None and _SPREADSHEET_DAYS[0] < days < _SPREADSHEET_DAYS[1]:
         return _SPREADSHEET_ZERO + timedelta(seconds=round(86_400.0 * days))
+    text = _DOTTED_TIME.sub(lambda time: f"{time[1]:0>2}:{time[2]}:{time[3] or '00'}", text)
+    if _SHARE_OF_AN_HOUR.search(text):  # the parsers would drop its decimals
+        return None
     text, next_day = _MIDNIGHT.subn("00:00", text)
     if date := _NUMERIC_DATE.match(text):
         day, month = date.group(1, 3) if day_first else date.group(3, 1)

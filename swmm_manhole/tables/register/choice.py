@@ -7,16 +7,25 @@ from typing import NamedTuple
 
 from swmm_manhole.english import name_some
 from swmm_manhole.errors import InputError
+from swmm_manhole.inp.syntax.document import to_number
 from swmm_manhole.network.model import Network
 from swmm_manhole.option_values import REGISTER_COLUMNS
-from swmm_manhole.tables.formats.delimited import Table, find_tables
+from swmm_manhole.tables.formats.delimited import Table
 from swmm_manhole.tables.formats.sheet import GEOMETRY, Sheet
 from swmm_manhole.tables.register.columns import Column, columns_of, meaning_of
 from swmm_manhole.tables.register.matching import Matches, by_name, by_position
 
 VALUES = tuple(meaning for meaning in REGISTER_COLUMNS if meaning not in ("node", "x", "y"))
 _OF_PIPES = re.compile(r"pipe|conduit|link|mains", re.IGNORECASE)
-_TITLE_LINES = 30
+_TITLE_LINES = 200
+_NO_KEY = re.compile(
+    r"(object|ogc_f|[fgo])_?id(_\d)?|(up|down|from|to|[ud]s[ _]|von|nach|next).*", re.IGNORECASE
+)
+"""A GIS's numbers for its features may equal nodes' names by chance, and the others name a neighbour."""
+_COEFFICIENT = re.compile(
+    r"k[ _-]?(h|e|ent(ry)?|in|exit|out|avg|loss|value|factor)?|.*(loss|coeff|koeff|verlust|zeta|ζ).*",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -41,15 +50,17 @@ def best_candidate(sheets: Iterable[Sheet], name: str, network: Network, reading
     """The one that describes the most nodes. A sheet of pipes comes last."""
     key, tables = "node" if reading.match_within is None else "x", []
     for sheet in (sheet for sheet in sheets if (reading.layer or sheet.name).lower() == sheet.name.lower()):
-        if table := _table_in(sheet, key, reading):
-            tables.append(list(_candidates(table, key, network, reading)))
+        table = _table_in(sheet, key, network, reading)
+        if candidates := table and _candidates(table, key, network, reading):
+            tables.append(candidates)
             if not sheet.name:  # a text file's other separators need not be tried
                 break
     if not tables:
         where = f" in a sheet or layer named {reading.layer}" if reading.layer else ""
         header = reading.columns.get(key) or key
+        also = ", and none holds names of the model's nodes" if header == "node" else ""
         raise InputError(
-            f"{name}: no column is named '{header}'{where}. Name yours with --column {key}=NAME."
+            f"{name}: no column is named '{header}'{where}{also}. Name yours with --column {key}=NAME."
         )
     return _with_names(max(tables, key=lambda candidates: max(map(_merit, candidates))), name)
 
@@ -62,37 +73,61 @@ def rival_notes(best: Candidate, reading: Reading) -> Iterator[str]:
         if meaning not in reading.columns and (rivals := found[1:] if found else alike):
             listed = name_some(f"'{header}'" for header in rivals)
             yield f"Not used: {listed}. If that is the manhole's {meaning}, add --column {meaning}=NAME."
+    unknown = (header for header in best.table.header if not meaning_of(header, reading.columns))
+    if given := [f"'{header}'" for header in unknown if _COEFFICIENT.fullmatch(header.strip())]:
+        yield f"Not used: {name_some(given)}. Coefficients are computed, and are not read from this table."
 
 
-def _table_in(sheet: Sheet, key: str, reading: Reading) -> Table | None:
-    """A title such as `Name:` gives way to a header below it that has values."""
+def _table_in(sheet: Sheet, key: str, network: Network, reading: Reading) -> Table | None:
+    """The header is the line that names the most, above the first that has a node and a number."""
+    best, most = None, (False, 0, 0)
+    for count, (_, header) in enumerate(sheet.lines[: 1 if sheet.has_header else _TITLE_LINES], start=1):
+        filled = [cell.strip() for cell in header if cell.strip()]
+        numbers = sum(to_number(cell.replace(",", ".")) is not None for cell in filled)
+        if most[0] and (numbers or any(map(network.has_node, filled))):
+            break
+        meanings = columns_of(header, reading.columns).keys()
+        merit = bool(meanings & {*VALUES}) and len(filled) > 1, len(meanings), len(filled) * (not numbers)
+        if merit > most and (not numbers or sheet.has_header or key in meanings):
+            best, most = Table(sheet._replace(lines=sheet.lines[count:]), header), merit
+    return best
 
-    def is_key(header: str) -> bool:
-        return meaning_of(header, reading.columns) == key
 
-    for count, (_, header) in enumerate(sheet.lines[:_TITLE_LINES], start=1):
-        if any(map(is_key, header)) and columns_of(header, reading.columns).keys() & {*VALUES}:
-            return Table(sheet._replace(lines=sheet.lines[count:]), header)
-    return next(find_tables([sheet], is_key), None)
-
-
-def _candidates(table: Table, key: str, network: Network, reading: Reading) -> Iterator[Candidate]:
-    columns = columns_of(table.header, reading.columns)
-    for column in columns[key]:
-        cells = [column.cell(line) for _, line in table.sheet.lines]
-        if reading.match_within is None:
-            matches = by_name(cells, network)
-        else:
-            ys = [y.cell(line) for y in columns.get("y", [])[:1] for _, line in table.sheet.lines]
-            matches = by_position(cells, ys or [""] * len(cells), network, reading.match_within)
-        yield Candidate(table, columns, column, matches)
+def _candidates(table: Table, key: str, network: Network, reading: Reading) -> list[Candidate]:
+    """The columns that are named like the key. Where those match few nodes, any that matches far more."""
+    columns, found = columns_of(table.header, reading.columns), []
+    for column in columns.get(key, []):
+        found.append(Candidate(table, columns, column, _matches(table, columns, column, network, reading)))
         if column.header.lower() in (key, GEOMETRY[0]):
-            return
+            break
+    most = max((len(each.matches.nodes) for each in found), default=0)
+    if key != "node" or key in reading.columns or 2 * most >= min(len(table.sheet.lines), len(network.nodes)):
+        return found
+    for position, header in enumerate(table.header):
+        if not meaning_of(header, reading.columns) and not _NO_KEY.fullmatch(header.strip()):
+            column = Column(position, header.strip(), None)
+            other = Candidate(table, columns, column, _matches(table, columns, column, network, reading))
+            count = len(set(other.matches.nodes.values()))
+            if count > max(2 * most, 0.8 * len(other.matches.nodes)) and not _counts_rows(other):
+                found.append(other)
+    return found
+
+
+def _matches(
+    table: Table, columns: Mapping[str, list[Column]], key: Column, network: Network, reading: Reading
+) -> Matches:
+    cells = [key.cell(line) for _, line in table.sheet.lines]
+    if reading.match_within is None:
+        return by_name(cells, network)
+    ys = [y.cell(line) for y in columns.get("y", [])[:1] for _, line in table.sheet.lines]
+    return by_position(cells, ys or [""] * len(cells), network, reading.match_within)
 
 
 def _merit(found: Candidate) -> tuple[bool, int, int, int]:
     sheet, rows = found.table.sheet, found.matches.nodes
-    columns = [c for meaning in ("diameter", "width", "benching") for c in found.columns.get(meaning, [])]
+    columns = [
+        c for meaning in ("diameter", "width", "area", "benching") for c in found.columns.get(meaning, [])
+    ]
     described = sum(any(column.cell(sheet.lines[row][1]) for column in columns) for row in rows)
     return bool(rows) and not _OF_PIPES.search(sheet.name), described, len(rows), len(found.columns)
 

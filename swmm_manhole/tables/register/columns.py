@@ -8,24 +8,9 @@ from typing import NamedTuple
 from swmm_manhole.errors import InputError, require_one_of
 from swmm_manhole.option_values import REGISTER_COLUMNS
 from swmm_manhole.tables.lengths import unit_named
+from swmm_manhole.tables.register.vocabulary import header_meanings
 
-_OF = r"(mh|manhole|chamber|shaft|barrel|structure|internal|inside|inner)*"
-_NAMES = {
-    "node": r"(node|mh|manhole|junction|facility|asset|structure)*(id|name|ref(erence)?|no|number|code)?",
-    "diameter": rf"{_OF}(diam(e(t(er?)?)?)?|dia|size|dm)|geom1",
-    "width": rf"{_OF}(width|breadth)",
-    "length": rf"{_OF}length|geom2",
-    "shape": rf"{_OF}shape",
-    "unit": r"(size|diameter)?units?",
-    "benching": rf"{_OF}(bench(ing)?|floor)(t(y(pe?)?)?)?",
-    "eccentricity": r"eccentri(c(i(ty?)?)?)?",
-    "method": r"(loss)?method",
-    "kind": r"kind",
-    "inflow": r"inflow(type|by)?",
-    "x": r"(geometry)?x(coord(inate)?)?|east(ing)?",
-    "y": r"(geometry)?y(coord(inate)?)?|north(ing)?",
-}
-"""Matched against a header without its unit, spaces and signs. A shapefile may have cut it short."""
+SIZES = {"diameter", "width", "length", "area", "eccentricity"}
 _UNIT_LAST = re.compile(r"(.+?)(?:[\s_,/-]+(?:in\s+)?|\s*[(\[])([^\s_,/(\[-]+)\s*")
 _CUT_UNITS = {"f": "ft", "i": "in", "c": "cm"}
 
@@ -44,8 +29,7 @@ def meaning_of(header: str, mapped: Mapping[str, str]) -> str | None:
     for meaning, name in mapped.items():
         if name and name.strip().lower() == header.strip().lower():
             return meaning
-    letters = re.sub(r"[\W_]", "", _without_unit(header)[0].lower())
-    found = (meaning for meaning, pattern in _NAMES.items() if letters and re.fullmatch(pattern, letters))
+    found = header_meanings(_without_unit(header)[0])
     return next((meaning for meaning in found if meaning not in mapped), None)
 
 
@@ -58,6 +42,14 @@ def columns_of(header: Sequence[str], mapped: Mapping[str, str]) -> dict[str, li
     for meaning, found in columns.items():
         found.sort(key=lambda column: _rank(column.header.lower(), meaning))
     return columns
+
+
+def size_unit_named(text: str) -> str | None:
+    """Of a length, or such as `m2` for an area."""
+    word = unicodedata.normalize("NFKC", text).strip("()[] ").lower()
+    if area := re.fullmatch(r"sq\.? ?(.+)|(.+?)\^?2", word):
+        return (unit := unit_named(area[1] or area[2])) and f"{unit}2"
+    return unit_named(text)
 
 
 def require_meanings(mapped: Mapping[str, str]) -> None:
@@ -75,10 +67,10 @@ def _rank(header: str, meaning: str) -> int:
     """A bare `size` beside an `MH size` is a pipe's."""
     if header in (meaning, f"geometry {meaning}"):
         return 0
-    return 1 if header.startswith(("mh", "manhole", "chamber", "shaft")) else 2
+    return 1 if header.startswith(("mh", "manhole", "chamber", "barrel")) else 3 - header.startswith("shaft")
 
 
 def _without_unit(header: str) -> tuple[str, str | None]:
     found = _UNIT_LAST.fullmatch(unicodedata.normalize("NFKC", header).strip())
-    unit = found and (unit_named(found[2]) or _CUT_UNITS.get(found[2].lower()))
+    unit = found and (size_unit_named(found[2]) or _CUT_UNITS.get(found[2].lower()))
     return (found[1], unit) if found and unit else (header, None)

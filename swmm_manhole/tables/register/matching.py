@@ -2,7 +2,7 @@
 
 import calendar
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -66,7 +66,15 @@ def by_position(xs: Sequence[str], ys: Sequence[str], network: Network, within: 
     mutual = KDTree(positions).query(points[rows[nearest]])[1] == np.arange(len(placed))
     nodes = {int(rows[nearest[n]]): placed[n] for n in np.flatnonzero(mutual & (distances <= within))}
     apart = f"The nearest row lies {distances.min():,.6g} from a node: are both in one coordinate system?"
-    return Matches(dict(sorted(nodes.items())), [] if nodes else [apart])
+    notes, crowded = [] if nodes else [apart], Counter(network.nodes[index].position for index in placed)
+    if stacked := [node for node in nodes.values() if crowded[network.nodes[node].position] > 1]:
+        names = name_some(network.nodes[node].name for node in stacked)
+        notes.append(f"Not matched, as another node lies at the same position: {names}.")
+    # Rows at one position all speak of its node, and must then agree.
+    by_place = {tuple(points[row]): node for row, node in nodes.items() if node not in stacked}
+    return Matches(
+        {row: by_place[at] for row in rows.tolist() if (at := tuple(points[row])) in by_place}, notes
+    )
 
 
 def _exactly(name: str, network: Network) -> int | None:

@@ -3,9 +3,8 @@
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
@@ -13,30 +12,25 @@ from swmm_manhole.english import counted, name_all, name_some
 from swmm_manhole.errors import InputError
 from swmm_manhole.inp.model import Model
 from swmm_manhole.inp.syntax.document import to_number
-from swmm_manhole.losses.choices import Benching, Inflow, Method
-from swmm_manhole.network.manholes.settings import WIDEST, ManholeEntry, Register
+from swmm_manhole.losses.choices import Inflow
+from swmm_manhole.network.manholes.settings import ManholeEntry, Register
 from swmm_manhole.network.model import Network
-from swmm_manhole.tables.cells import choose, is_unknown, plain_words
-from swmm_manhole.tables.formats.delimited import (
-    TableRow,
-    frame_sheet,
-    read_sheets,
-    require_width,
-)
+from swmm_manhole.tables.cells import is_unknown
+from swmm_manhole.tables.formats.delimited import frame_sheet, read_sheets
 from swmm_manhole.tables.formats.sheet import GEOMETRY
-from swmm_manhole.tables.lengths import read_lengths, unit_named
 from swmm_manhole.tables.register.choice import VALUES, Candidate, Reading, best_candidate, rival_notes
 from swmm_manhole.tables.register.columns import (
     Column,
+    meaning_of,
     require_found,
     require_meanings,
+    size_unit_named,
 )
-from swmm_manhole.tables.register.sizes import in_metres, is_square, read_size
+from swmm_manhole.tables.register.entries import read_entries
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_Choice = TypeVar("_Choice", Benching, Inflow, Method)
 TableSource: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
 
 
@@ -49,13 +43,16 @@ def read_manholes_table(
     sheets = read_sheets(Path(source)) if _is_path(source) else [frame_sheet(source, name)]  # type: ignore[arg-type]
     best = best_candidate(sheets, name, model.network, reading)
     require_found(reading.columns, best.columns, name)
+    best = best._replace(columns=_by_their_values(best, reading))
     used = {meaning: best.columns[meaning][0] for meaning in VALUES if meaning in best.columns}
     passed_over = _other_inflow_column(best, used, reading)
     unmatched = _unmatched(best)
-    if unmatched and (not best.matches.nodes or not used):
+    if unmatched and not best.matches.nodes:
         raise _no_match(best, unmatched, model.network, reading)
-    entries = _entries(best, used, model, reading)
-    notes = [_account(best, name, used, entries, reading), *best.matches.notes, *passed_over]
+    if unmatched and not used:
+        raise InputError(f"{name}: no column of sizes or benching is recognised. {_its_columns(best)}")
+    entries, faults = read_entries(best, used, model, reading)
+    notes = [_account(best, name, used, entries, reading), *best.matches.notes, *passed_over, *faults]
     notes += [*_misspelt(best, unmatched, model.network, reading), *rival_notes(best, reading)]
     notes += _like_pipes(entries, model.network)
     is_ours = "entry_loss" in best.table.header
@@ -76,74 +73,19 @@ def _other_inflow_column(best: Candidate, used: dict[str, Column], reading: Read
     return [f"The column '{used.pop('inflow').header}' is not used, as it holds neither pipe nor grate."]
 
 
-def _entries(
-    best: Candidate, used: Mapping[str, Column], model: Model, reading: Reading
-) -> dict[int, ManholeEntry]:
-    lines, assumed = best.table.sheet.lines, reading.size_unit or model.units.length_name
-    units = {meaning: _unit_of(column, best) or reading.size_unit for meaning, column in used.items()}
-    entries: dict[int, ManholeEntry] = {}
-    rows: dict[int, tuple[int, TableRow]] = {}
-    for index, node in best.matches.nodes.items():
-        number, line = lines[index]
-        require_width(place := f"{best.table.sheet.place} {number}", best.table.header, line)
-        cells = {meaning: column.cell(line) for meaning, column in used.items()}
-        rows[index] = (
-            node,
-            TableRow(place, {key: cell for key, cell in cells.items() if not is_unknown(cell)}),
-        )
-    sizes, others = {}, {}
-    for index, (node, row) in rows.items():
-        try:
-            size, others[index] = read_size(row, units), _other_values(row, units, assumed)
-        except InputError as error:
-            raise row.error(str(error)) from None
-        others[index] = replace(others[index], square=is_square(row, size))
-        if size:
-            sizes[index] = node, size
-    diameters = in_metres(sizes, model, assumed)
-    for index, (node, row) in rows.items():
-        entry = replace(others[index], diameter=diameters.get(index))
-        if entries.get(node, ManholeEntry()) == ManholeEntry():
-            entries[node] = entry
-        elif entry not in (entries[node], ManholeEntry()):
-            name = best.key.cell(lines[index][1])
-            raise row.error(f"{name} is listed twice, with different values")
-    return entries
-
-
-def _other_values(row: TableRow, units: Mapping[str, str | None], assumed: str) -> ManholeEntry:
-    cells = row.cells
-    offsets = (
-        read_lengths(cells["eccentricity"], "eccentricity", units["eccentricity"])
-        if "eccentricity" in cells
-        else []
-    )
-    return ManholeEntry(
-        benching=_chosen(Benching, "benching", cells),
-        eccentricity=abs(offsets[0].metres(assumed)) if offsets else None,
-        method=_chosen(Method, "method", cells),
-        inflow=_chosen(Inflow, "inflow", cells),
-        kind=plain_words(cells.get("kind", "")) or None,
-    )
-
-
-def _chosen(kind: type[_Choice], meaning: str, cells: Mapping[str, str]) -> _Choice | None:
-    try:
-        return choose(kind, cells[meaning]) if meaning in cells else None
-    except InputError as error:
-        raise InputError(f"{error}. If that column is no {meaning}, add --column {meaning}=") from None
-
-
-def _unit_of(column: Column, best: Candidate) -> str | None:
-    """From the header, or from a row of units below it. A shapefile cuts `diameter_mm` to `diameter_m`."""
-    sheet = best.table.sheet
-    if column.unit == "m" and len(column.header) == sheet.longest_header and column.header[-1] in "mM":
-        values = [to_number(column.cell(sheet.lines[index][1])) or 0.0 for index in best.matches.nodes]
-        return "mm" if max(values, default=0.0) > WIDEST else "m"
-    above_the_first = sheet.lines[: min([3, *best.matches.nodes])]
-    return column.unit or next(
-        filter(None, (unit_named(column.cell(line)) for _, line in above_the_first)), None
-    )
+def _by_their_values(best: Candidate, reading: Reading) -> dict[str, list[Column]]:
+    """A `floor` of numbers is a level, and a `diameter` that is named as an area is one."""
+    columns, rows = dict(best.columns), [best.table.sheet.lines[index][1] for index in best.matches.nodes]
+    if "benching" not in reading.columns:
+        columns["benching"] = [
+            column
+            for column in columns.get("benching", [])
+            if "bench" in column.header.lower()
+            or not any(to_number(column.cell(row).replace(",", ".")) for row in rows)
+        ]
+    if any(meaning_of(column.header, {}) == "area" for column in columns.get("diameter", [])):
+        columns["area"] = columns.pop("diameter")
+    return {meaning: found for meaning, found in columns.items() if found}
 
 
 def _like_pipes(entries: Mapping[int, ManholeEntry], network: Network) -> list[str]:
@@ -176,10 +118,19 @@ def _crs_of_the_map(best: Candidate, network: Network) -> str | None:
 
 
 def _unmatched(best: Candidate) -> list[int]:
-    lines = enumerate(best.table.sheet.lines)
+    """Without the rows of units and descriptions that some programs put below the header."""
+    first = min([3, *best.matches.nodes]) if best.matches.nodes else 0
     return [
-        index for index, (_, line) in lines if index not in best.matches.nodes and any(map(str.strip, line))
+        index
+        for index, (_, line) in enumerate(best.table.sheet.lines)
+        if index not in best.matches.nodes and any(map(str.strip, line))
+        if index >= first or not any(size_unit_named(cell) or meaning_of(cell, {}) == "node" for cell in line)
     ]
+
+
+def _its_columns(best: Candidate) -> str:
+    headers = name_some((f"'{header}'" for header in best.table.header if header not in GEOMETRY), 12)
+    return f"Its columns are {headers}: see --column diameter=NAME."
 
 
 def _no_match(best: Candidate, unmatched: list[int], network: Network, reading: Reading) -> InputError:
@@ -206,14 +157,13 @@ def _account(
 ) -> str:
     rows = len(best.matches.nodes) + len(_unmatched(best))
     how = f"by '{best.key.header}'" if reading.match_within is None else "by position"
-    sources = {"diameter": ("diameter", "width", "length")} | {what: (what,) for what in VALUES[5:]}
+    sources = {"diameter": VALUES[:4]} | {what: (what,) for what in VALUES[6:]}
     given = [
         f"{what} at {count} from {name_all(f'{used[key].header!r}' for key in keys if key in used)}"
         for what, keys in sources.items()
         if (count := sum(getattr(entry, what) is not None for entry in entries.values()))
     ]
-    headers = name_some((f"'{header}'" for header in best.table.header if header not in GEOMETRY), 8)
-    nothing = f"It gives no value for any of them. Its columns are {headers}: see --column diameter=NAME."
+    nothing = f"It gives no value for any of them. {_its_columns(best)}"
     layer = f" ({best.table.sheet.name})" if best.table.sheet.name else ""
     return f"{name}{layer}: {counted(len(entries), 'node')} matched {how}, of {counted(rows, 'row')}. " + (
         f"Used: {'; '.join(given)}." if given else nothing

@@ -1,0 +1,120 @@
+"""What a register's rows say of their manholes."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from swmm_manhole.english import name_some
+from swmm_manhole.errors import InputError
+from swmm_manhole.inp.model import Model
+from swmm_manhole.inp.syntax.document import to_number
+from swmm_manhole.losses.choices import Benching, Inflow, Method
+from swmm_manhole.network.manholes.settings import WIDEST, ManholeEntry
+from swmm_manhole.tables.cells import choose, is_unknown, plain_words
+from swmm_manhole.tables.formats.delimited import require_width
+from swmm_manhole.tables.lengths import read_lengths
+from swmm_manhole.tables.register.choice import Candidate, Reading
+from swmm_manhole.tables.register.columns import SIZES, Column, size_unit_named
+from swmm_manhole.tables.register.faults import Faults
+from swmm_manhole.tables.register.sizes import Size, in_metres, is_square, read_size, shape_of
+from swmm_manhole.tables.register.vocabulary import cell_meaning
+
+_CHOICES: dict[str, Any] = {"benching": Benching, "method": Method, "inflow": Inflow}
+_BRACKETED_WORD = re.compile(r"[(\[]\s*([^\W\d]{1,6})\.?\s*[)\]]$")
+
+
+def read_entries(
+    best: Candidate, used: Mapping[str, Column], model: Model, reading: Reading
+) -> tuple[dict[int, ManholeEntry], list[str]]:
+    """By node, with notes."""
+    sheet, assumed, faults = best.table.sheet, reading.size_unit or model.units.length_name, Faults()
+    units = {meaning: _unit_of(used[meaning], best, reading) for meaning in used.keys() & SIZES}
+    places = {index: f"{sheet.place} {sheet.lines[index][0]}" for index in best.matches.nodes}
+    sizes: dict[int, tuple[int, Size]] = {}
+    found, shapes = {}, dict[str, None]()
+    for index, node in best.matches.nodes.items():
+        line, place, cells = sheet.lines[index][1], places[index], {}
+        with faults.of("row", place):
+            require_width("", best.table.header, line)
+            cells = {meaning: cell for meaning, column in used.items() if _says(cell := column.cell(line))}
+        size = None
+        with faults.of("size", place, again=not cells.keys() & SIZES - {"eccentricity"}):
+            if size := read_size(place, cells, units):
+                sizes[index] = node, size
+        if "shape" in cells and not shape_of(cells):
+            shapes[f"'{cells['shape']}'"] = None
+        others = _other_values(cells, units.get("eccentricity"), assumed, faults, place)
+        found[index] = replace(others, square=is_square(cells, size))
+    diameters = in_metres(sizes, model, assumed, faults)
+
+    entries: dict[int, ManholeEntry] = {}
+    disputed = set()
+    for index, node in best.matches.nodes.items():
+        entry = replace(found[index], diameter=diameters.get(index))
+        entry = replace(entry, square=None) if index in sizes and index not in diameters else entry
+        with faults.of("manhole", places[index], again=node in entries):
+            if entries.get(node, ManholeEntry()) == ManholeEntry():
+                entries[node] = entry
+            elif entry not in (entries[node], ManholeEntry()):
+                disputed.add(node)
+                raise InputError(f"{model.network.nodes[node].name} is listed twice, with different values")
+    notes = faults.notes()
+    if shapes:
+        notes.append(
+            f"The shape {name_some(shapes)} is not known. Those chambers count as rectangular where they "
+            "have two different sides, and else as round. Write round or rectangular to settle it."
+        )
+    return entries | dict.fromkeys(disputed, ManholeEntry()), notes
+
+
+def benching_named(cell: str) -> Benching:
+    return choose(Benching, cell_meaning("benching", cell) or cell)
+
+
+def _says(cell: str) -> bool:
+    return not is_unknown(cell) and cell_meaning("cells", cell) != "unknown"
+
+
+def _other_values(
+    cells: Mapping[str, str], unit: str | None, assumed: str, faults: Faults, place: str
+) -> ManholeEntry:
+    values: dict[str, Any] = {"kind": plain_words(cells.get("kind", "")) or None}
+    for meaning in (meaning for meaning in _CHOICES if meaning in cells):
+        with faults.of(meaning, place):
+            try:
+                cell = cells[meaning]
+                values[meaning] = (
+                    benching_named(cell) if meaning == "benching" else choose(_CHOICES[meaning], cell)
+                )
+            except InputError as error:
+                raise InputError(
+                    f"{error}. If that column is no {meaning}, add --column {meaning}="
+                ) from None
+    if "eccentricity" in cells:
+        with faults.of("eccentricity", place):
+            values["eccentricity"] = abs(
+                read_lengths(cells["eccentricity"], "eccentricity", unit)[0].metres(assumed)
+            )
+    return ManholeEntry(**values)
+
+
+def _unit_of(column: Column, best: Candidate, reading: Reading) -> str | None:
+    """From the header, or from a row of units below it. A shapefile cuts `diameter_mm` to `diameter_m`."""
+    sheet = best.table.sheet
+    if column.unit == "m" and len(column.header) == sheet.longest_header and column.header[-1] in "mM":
+        values = [to_number(column.cell(sheet.lines[index][1])) or 0.0 for index in best.matches.nodes]
+        return "mm" if max(values, default=0.0) > WIDEST else "m"
+    above = [line for _, line in sheet.lines[: min([3, *best.matches.nodes])]]
+    stated = column.unit or next(filter(None, (size_unit_named(column.cell(line)) for line in above)), None)
+    if stated or reading.size_unit:
+        return stated or reading.size_unit
+    words = [column.cell(line) for line in above if not best.key.cell(line)] + _BRACKETED_WORD.findall(
+        column.header
+    )
+    if unknown := next((word for word in words if word.isalpha() and len(word) <= 6 and _says(word)), None):
+        raise InputError(
+            f"{sheet.place.rpartition(',')[0]}: '{unknown}' is no known unit of '{column.header}'. "
+            "Give it as --size-unit m, or as mm, cm, ft or in."
+        )
+    return None
