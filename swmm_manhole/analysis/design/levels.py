@@ -26,7 +26,9 @@ def level_table(study: Study, ensemble: Ensemble, freeboard: float) -> tuple[pd.
     nodes = node_table(network, study.model.units, ensemble.best)
     rim = np.array([np.nan if node.outfall else node.rim for node in network.nodes])
     in_swmm, notes = _believed(ensemble.swmm, peak, rim)
-    others = np.array([peak, in_swmm, ensemble.finer.peaks.heads.peak if ensemble.finer else peak]) - peak
+    # Where a level has not converged its error is of first order, so halving the grid shows half of it.
+    converged = 2.0 * ensemble.finer.peaks.heads.peak - peak if ensemble.finer else peak
+    others = np.array([peak, in_swmm, converged]) - peak
     numerical = np.nanmin(others, axis=0), np.nanmax(others, axis=0)
     geometry, both = ensemble.geometry.band, ensemble.with_error.band
     physical = np.minimum(geometry[0], both[0]), np.maximum(geometry[1], both[1])

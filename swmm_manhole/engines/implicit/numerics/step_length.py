@@ -17,6 +17,7 @@ from swmm_manhole.engines.implicit.tuning import (
     LAG_TOLERANCE,
     LOCAL_TOLERANCE,
     NEAR_PEAK,
+    NODES_TO_A_PEAK,
     PEAK_TOLERANCE,
     PHASE_STEP,
     QUICKEST_PERIOD,
@@ -70,20 +71,24 @@ def errors(control: Record, grid: Grid, step: float, last_step: float) -> tuple[
         if pump.just_switched:  # the bend in its ends' levels is foreseen, and is no error
             for end in (grid.edges[pump.edge].first, grid.edges[pump.edge].second):
                 grid.points[end].rate = (grid.heads[end] - grid.points[end].old_head) / step
-    missed, changed, worst = 0.0, 0.0, 0.0
+    missed, changed, worst, local, peaking = 0.0, 0.0, 0.0, 0.0, 0.0
+    share, count = step / (step + last_step), len(grid.points)
     for index in range(len(grid.points)):
         point = grid.points[index]
         change = grid.heads[index] - point.old_head
         miss = (change - step * point.rate) ** 2
         missed, changed = missed + miss, changed + change**2
-        depth = grid.heads[index] - point.invert
+        error, depth = share**2 * miss / LOCAL_TOLERANCE**2, grid.heads[index] - point.invert
+        local = max(local, error)
         if index < grid.nodes and depth > point.deepest - NEAR_PEAK:
-            miss *= (LOCAL_TOLERANCE / (PEAK_TOLERANCE * clamp(depth / SHALLOW, 1.0 / 3.0, 1.0))) ** 2
-        if miss > worst:
-            worst, control.worst_point = miss, index
-    share, count = step / (step + last_step), len(grid.points)
+            error = share**2 * miss / (PEAK_TOLERANCE * clamp(depth / SHALLOW, 1.0 / 3.0, 1.0)) ** 2
+            peaking += min(error, REJECTED**2)
+        if error > worst:
+            worst, control.worst_point = error, index
     typical = share * math.sqrt(missed / count)
-    absolute = max(typical / TOLERANCE, share * math.sqrt(worst) / LOCAL_TOLERANCE)
+    if grid.nodes > NODES_TO_A_PEAK:
+        worst = min(worst, max(local, peaking * NODES_TO_A_PEAK / grid.nodes))
+    absolute = max(typical / TOLERANCE, math.sqrt(worst))
     relative = typical / (STILL + RELATIVE_TOLERANCE * math.sqrt(changed / count))
     return absolute * control.refinement**2, relative * control.refinement
 
