@@ -2,9 +2,11 @@
 
 import functools
 import os
+import pickle
 import sys
+import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 from types import ModuleType
@@ -138,11 +140,39 @@ class _Compiled:
         # numba watches only a function's own file, and not those of the functions and constants it uses.
         numba.config.CACHE_DIR = str(root / ENGINE_CODE)
         try:
-            return jit(self.py_func, cache=True)
+            return _with_checked_cache(jit(self.py_func, cache=True))
         except RuntimeError:  # numba found no folder that it may write to
             return jit(self.py_func)
         finally:
             numba.config.CACHE_DIR = configured
+
+
+def _with_checked_cache(dispatcher: Any) -> Any:
+    """numba would run damaged machine code from its cache, and stop where that folder has been deleted."""
+    if not (files := getattr(getattr(dispatcher, "_cache", None), "_cache_file", None)):
+        return dispatcher
+    load, save = files.load, files.save
+
+    def checked_load(key: object) -> object:
+        with suppress(Exception):  # a damaged pickle may raise anything
+            check, content = load(key)
+            return pickle.loads(content) if zlib.crc32(content) == check else None
+        return None
+
+    def checked_save(key: object, data: object) -> None:
+        with suppress(OSError):
+            if not _has_readable_index(files):
+                files.flush()
+            save(key, (zlib.crc32(content := files._dump(data)), content))
+
+    files.load, files.save = checked_load, checked_save
+    return dispatcher
+
+
+def _has_readable_index(files: Any) -> bool:
+    with suppress(Exception):
+        return isinstance(files._load_index(), dict)
+    return False
 
 
 def _compile(function: _Function, **options: bool | str) -> _Function:

@@ -3,6 +3,9 @@
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
+AT_THE_START = "at the start of the run. Look for a damaged input file, or a row that lacks a value."
+"""When an engine crashed, and what to do then."""
+
 
 class ManholeError(Exception):
     """Base of every error that this package raises on purpose."""
@@ -11,10 +14,17 @@ class ManholeError(Exception):
 class InputError(ManholeError, ValueError):
     """A model, table or option cannot be used. The commands exit with status 2."""
 
+    for_a_command: str | None = None
+    """The message with flags, where a public function has put its arguments' names in their place."""
+
     @classmethod
     def at(cls, source: Path | str, line: int, cause: str) -> "InputError":
         """An error that points at one line of a file."""
         return cls(f"{source}, line {line}: {cause}")
+
+
+class UnknownArgumentError(InputError, TypeError):
+    """A misspelt keyword, which Python itself would call a `TypeError`."""
 
 
 class SimulationError(ManholeError, RuntimeError):
@@ -27,6 +37,5 @@ def require_one_of(what: str, value: str | None, allowed: Collection[str]) -> No
 
 
 def require_known(what: str, given: Iterable[str], known: Collection[str]) -> None:
-    """A misspelt keyword is a fault of the calling program, so this is no `InputError`."""
     if unknown := set(given) - set(known):
-        raise TypeError(f"unknown {what} '{min(unknown)}'; there are {', '.join(known)}")
+        raise UnknownArgumentError(f"unknown {what} '{min(unknown)}'; there are {', '.join(known)}")

@@ -45,7 +45,10 @@ def command_facts():
             described = option.to_info_dict()
             for flag in option.opts:
                 values = 0 if described.get("is_flag") else abs(option.nargs)  # Any number includes one.
-                yield f"{name} {flag} takes {values} values{', repeatedly' * option.multiple}"
+                yield from {
+                    f"{name} {flag} takes {values} values{end}"
+                    for end in ("", ", repeatedly" * option.multiple)
+                }
                 yield from (f"{name} {flag} {word}" for word in described["type"].get("choices", ()))
                 if isinstance(described["default"], str | float):
                     yield f"{name} {flag} defaults to {described['default']}"

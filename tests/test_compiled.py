@@ -43,7 +43,7 @@ def test_the_parts_that_are_left_out_are_beyond_the_reach_of_compiled_code():
     assert not re.findall(r"@(?:compiled|inlined|subroutine|spliced)\b", "".join(sources))
 
 
-def test_a_constant_behind_a_packages_init_is_compiled_again(copy):
+def test_a_changed_constant_or_a_damaged_cache_is_compiled_again(copy):
     room = copy / "engines" / "room"
     room.mkdir()
     (room / "__init__.py").write_text("from .hidden import VALUE")
@@ -60,3 +60,10 @@ def test_a_constant_behind_a_packages_init_is_compiled_again(copy):
         return done.stdout.strip(), "Compiling" in done.stderr
 
     assert [run(value) for value in (1, 1, 2)] == [("1", True), ("1", False), ("2", True)]
+    for kind in ("nbc", "nbi"):  # the machine code, and its index
+        (file,) = sorted((copy.parent / "cache").rglob(f"*.{kind}"), key=lambda path: path.stat().st_mtime)[
+            -1:
+        ]
+        content = file.read_bytes()
+        file.write_bytes(content[: len(content) // 2] + bytes(64) + content[len(content) // 2 + 64 :])
+        assert [run(2), run(2)] == [("2", True), ("2", False)]

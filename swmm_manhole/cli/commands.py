@@ -3,6 +3,7 @@
 import atexit
 import gc
 import logging
+import re
 import signal
 import threading
 from collections.abc import Iterator
@@ -13,15 +14,21 @@ from typing import Any
 import click
 
 from swmm_manhole.cli import options
+from swmm_manhole.cli.repeats import Command
 from swmm_manhole.errors import InputError, ManholeError
 from swmm_manhole.notices import LOGGER
 from swmm_manhole.option_values import FORMS, MEMBERS
 from swmm_manhole.version import __version__
 
 _BAD_INPUT, _FAILED, _INTERRUPTED = 2, 1, 130
+_NO_MEMORY = re.compile(
+    "failed to map segment|cannot allocate memory|paging file is too small", re.IGNORECASE
+)
 
 
 class _Commands(click.Group):
+    command_class = Command
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
 
@@ -36,7 +43,9 @@ class _Commands(click.Group):
                 return super().invoke(ctx)
         except BrokenPipeError:
             raise
-        except (ManholeError, OSError, MemoryError) as error:
+        except (ManholeError, OSError, MemoryError, ImportError) as error:
+            if isinstance(error, ImportError) and not _is_out_of_memory(error):
+                raise
             click.echo(f"Error: {_cause(error)}", err=True)
             ctx.exit(_BAD_INPUT if isinstance(error, InputError) else _FAILED)
         except KeyboardInterrupt:
@@ -74,9 +83,19 @@ def _start_workers(workers: int | None) -> None:
 
 
 def _cause(error: Exception) -> str:
+    if _is_out_of_memory(error):
+        return "there is not enough memory. A long time series takes less in a FILE of its own."
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
-    return "there is not enough memory" if isinstance(error, MemoryError) else str(error)
+    return error.for_a_command or str(error) if isinstance(error, InputError) else str(error)
+
+
+def _is_out_of_memory(error: BaseException | None) -> bool:
+    """A library that cannot be loaded for that reason says so only in the error behind its own."""
+    if error is None or isinstance(error, MemoryError):
+        return error is not None
+    said = not isinstance(error, ManholeError) and _NO_MEMORY.search(str(error))
+    return bool(said) or _is_out_of_memory(error.__cause__ or error.__context__)
 
 
 @click.group(
@@ -104,23 +123,24 @@ def demo(**arguments: Any) -> None:
 @main.command()
 @options.output("FILE", "Write the whole table here: CSV, .xlsx or .gpkg.", required=False)
 @options.crs
-@click.option("--node", metavar="NAME", help="Show the working for one manhole.")
+@click.option(
+    "--node", "nodes", multiple=True, metavar="NAME", help="Show the working for a manhole. Repeat for more."
+)
 @options.model
-def losses(node: str | None, output: Path | None, force: bool, crs: str | None, **arguments: Any) -> None:
+def losses(
+    nodes: tuple[str, ...], output: Path | None, force: bool, crs: str | None, **arguments: Any
+) -> None:
     """List each manhole's loss coefficients, from geometry alone."""
     from swmm_manhole.cli import console, printing
     from swmm_manhole.workflows.explain import explain
     from swmm_manhole.workflows.losses_table import losses_table
 
-    working = None if node is None else explain(node=node, **arguments)
-    table = (
-        losses_table(output=output, node=node, crs=crs, force=force, **arguments)
-        if output or not working
-        else None
-    )
-    if working:
-        console.say(working)
-    elif table is not None:
+    workings = [explain(node=node, **arguments) for node in dict.fromkeys(nodes)]
+    if output or not workings:
+        table = losses_table(output=output, node=nodes or None, crs=crs, force=force, **arguments)
+    if workings:
+        console.say("\n\n".join(workings))
+    else:
         printing.show_losses(table, in_full=output is None)
     if output:
         console.tell(f"Wrote {output}")

@@ -1,7 +1,9 @@
 """Where results, messages and progress go. Text from a model is never read as markup."""
 
+import codecs
 import io
 import sys
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 
@@ -56,10 +58,20 @@ def progress() -> Iterator[Callable[[str, float], None]]:
         yield report
 
 
+def _unaccented(error: UnicodeError) -> tuple[str, int]:
+    """What a console's code page lacks: m³ becomes m3, and Ł a question mark."""
+    assert isinstance(error, UnicodeEncodeError)
+    letters = (unicodedata.normalize("NFKD", letter)[0] for letter in error.object[error.start : error.end])
+    return "".join(letters).encode("ascii", "replace").decode(), error.end
+
+
+codecs.register_error("unaccented", _unaccented)
+
+
 def _console(*, stderr: bool = False) -> Console:
     stream = sys.stderr if stderr else sys.stdout
     if isinstance(stream, io.TextIOWrapper):
-        stream.reconfigure(errors="replace")  # a narrow code page must not lose a finished run's summary
+        stream.reconfigure(errors="unaccented")  # a narrow code page must not lose a finished run's summary
     return Console(
         file=stream, markup=False, highlight=False, emoji=False, width=None if stream.isatty() else 200
     )

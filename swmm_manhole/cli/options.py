@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 import click
 
+from swmm_manhole.cli.repeats import each_once
 from swmm_manhole.losses.choices import Benching, Method
 from swmm_manhole.network.manholes.settings import Existing
 from swmm_manhole.network.solver_settings import FRICTION_LAWS, SolverSettings
@@ -256,7 +257,9 @@ record = click.option(
 def _pairs(_: click.Context, parameter: click.Parameter, texts: Collection[str]) -> dict[str, str]:
     if bare := [text for text in texts if "=" not in text]:
         raise click.BadParameter(f"'{bare[0]}' is not of the form {parameter.metavar}")
-    return {what.strip().lower(): name for what, _, name in (text.partition("=") for text in texts)}
+    return each_once(
+        (what.strip().lower(), name) for what, _, name in (text.partition("=") for text in texts)
+    )
 
 
 def _numbers(context: click.Context, parameter: click.Parameter, texts: Collection[str]) -> dict[str, float]:
@@ -268,7 +271,9 @@ def _ranges(context: click.Context, parameter: click.Parameter, texts: Collectio
     pairs = [(name, limits.split(":")) for name, _, limits in (text.rpartition("=") for text in texts)]
     if not all(name and len(limits) == 2 for name, limits in pairs):
         raise click.BadParameter(f"give {parameter.metavar}, as in width=0.5:2")
-    return {name: tuple(click.FLOAT(limit, parameter) for limit in limits) for name, limits in pairs}
+    return each_once(
+        (name, tuple(click.FLOAT(limit, parameter) for limit in limits)) for name, limits in pairs
+    )
 
 
 def _together(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:

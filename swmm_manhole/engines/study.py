@@ -1,7 +1,8 @@
 """A model together with what the user says about its manholes: what every engine is given."""
 
+import zlib
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from swmm_manhole.inp.external.references import is_file
 from swmm_manhole.inp.model import Model
 from swmm_manhole.inp.patches.losses import patch_losses
 from swmm_manhole.inp.patches.roughness import patch_roughness
+from swmm_manhole.inp.patches.settings_record import with_record, without_record
 from swmm_manhole.inp.sections.transfers import read_transfers
 from swmm_manhole.inp.syntax.document import Document
 from swmm_manhole.network.manholes.coefficients import (
@@ -20,7 +22,7 @@ from swmm_manhole.network.manholes.coefficients import (
 )
 from swmm_manhole.network.manholes.finding import find_manholes
 from swmm_manhole.network.manholes.geometry import Inventory, Manhole
-from swmm_manhole.network.manholes.settings import LossSettings
+from swmm_manhole.network.manholes.settings import LossSettings, ManholeEntry
 from swmm_manhole.network.model import Link, LinkEnd, Name, Network, Point
 from swmm_manhole.option_values import ENGINES, LOSSES
 
@@ -29,6 +31,10 @@ _ROUTING_NAMES = {
     "STEADY": "steady-flow routing",
     "NONE": "no flow routing",
 }
+
+
+def _digest(rows: object) -> str:
+    return f"table-{zlib.crc32(ascii(rows).encode()):08x}"
 
 
 @dataclass(frozen=True)
@@ -124,7 +130,29 @@ class Study:
         changed = self.changed_links
         losses = {new.name: new.losses for _, new in changed if form == "losses"}
         roughness = {new.name: as_roughness(own, new) for own, new in changed if form == "roughness"}
-        return patch_losses(patch_roughness(self.model.written, roughness), losses)
+        patched = patch_losses(patch_roughness(without_record(self.model.written), roughness), losses)
+        return with_record(patched, self.loss_options)
+
+    @property
+    def loss_options(self) -> dict[str, str]:
+        """Those that decide the coefficients, by their flags' names. A table is known by what it holds."""
+        settings, names = self.inventory.settings, [node.name for node in self.network.nodes]
+        table = sorted(
+            (names[node], astuple(entry)) for node, entry in settings.table.items() if entry != ManholeEntry()
+        )
+        options = {
+            "method": settings.method.word,
+            "benching": settings.benching.word,
+            "existing": str(settings.existing),
+            "diameter": settings.diameter and f"{settings.diameter / self.model.units.length:.6g}",
+            "loss-scale": settings.loss_scale != 1.0 and f"{settings.loss_scale:.4g}",
+            "ignore-map": settings.ignore_map and "on",
+            "manholes": table
+            and _digest([(name, [each for each in values if each is not None]) for name, values in table]),
+            "coefficients": settings.coefficients
+            and _digest(sorted(map(repr, settings.coefficients.grids.items()))),
+        }
+        return {name: value for name, value in options.items() if isinstance(value, str)}
 
     @property
     def routing_problem(self) -> str | None:

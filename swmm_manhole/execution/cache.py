@@ -1,5 +1,6 @@
 """Files that are slow to make, kept between runs under a digest of what they depend on."""
 
+import hashlib
 import os
 import shutil
 import tempfile
@@ -13,22 +14,44 @@ from swmm_manhole.compiled import cache_folder
 
 _MOST_BYTES = 2 * 2**30
 """For each kind."""
+_DIGEST_BYTES = 32
 
 
 @contextmanager
 def cached_file(kind: str, name: str, make: Callable[[Path], None]) -> Iterator[tuple[Path, bool]]:
-    """A file's path, and whether it was there already. Whoever asks while it is being made waits for it."""
+    """A copy of the file for the caller alone, and whether the cache had it.
+
+    Whoever asks while it is being made waits for it. One that is damaged is made again.
+    """
     kept = cache_folder().absolute() / kind / name
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        own = Path(scratch) / name
         with _lock(kept):
-            if found := os.path.isfile(kept):  # noqa: PTH113
-                with suppress(OSError):
-                    kept.touch()
-            else:
-                make(fresh := Path(scratch) / name)
+            if not (found := _fetch(kept, own)):
+                make(own)
                 with suppress(OSError):  # without a cache, the next run makes it again
-                    _keep(fresh, kept)
-        yield kept if found else fresh, found
+                    _keep(own, kept)
+        yield own, found
+
+
+def _fetch(kept: Path, own: Path) -> bool:
+    """A stored file is followed by its digest."""
+    try:
+        shutil.copyfile(kept, own)
+        with own.open("r+b") as file:
+            size = file.seek(-_DIGEST_BYTES, os.SEEK_END)
+            stated = file.read()
+            file.truncate(size)
+    except OSError:
+        return False
+    with suppress(OSError):
+        os.utime(kept)
+    return stated == _digest(own)
+
+
+def _digest(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").digest()
 
 
 @contextmanager
@@ -46,7 +69,9 @@ def _keep(fresh: Path, kept: Path) -> None:
     """Store a file, and drop the least recently used ones beyond the limit."""
     kept.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=kept.parent) as stage:
-        Path(shutil.copy(fresh, stage)).replace(kept)
+        with (staged := Path(shutil.copy(fresh, stage))).open("ab") as file:
+            file.write(_digest(fresh))
+        staged.replace(kept)
     total = 0
     for path in sorted(kept.parent.glob(f"*{kept.suffix}"), key=lambda path: -path.stat().st_mtime):
         total += path.stat().st_size

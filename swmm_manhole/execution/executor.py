@@ -1,22 +1,19 @@
 """Many runs at once: in local processes, or on a Dask cluster."""
 
-import atexit
 import os
 import pickle
 import queue
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from typing import Any, Protocol
 
-from swmm_manhole.errors import InputError, SimulationError
+from swmm_manhole.errors import InputError
+from swmm_manhole.execution.cluster import Cluster
 from swmm_manhole.execution.worker import ONE_THREAD, Worker, borrowed
 
-_CONNECT_SECONDS = 10
 _PROGRESS_SECONDS = 0.25
-_own = threading.local()
 
 
 class Executor(Protocol):
@@ -46,7 +43,7 @@ def executor(shared: object, count: int, scheduler: str | None, *, keep: bool = 
     """`shared` goes to each worker once. With `keep`, the `count` local workers serve later calls too."""
     with ExitStack() as stack:
         if scheduler:
-            yield stack.enter_context(closing(_Cluster(pickle.dumps(shared), scheduler)))
+            yield stack.enter_context(closing(Cluster(pickle.dumps(shared), scheduler)))
             return
         places = (
             borrowed(alone=count == 1) if keep else closing(Worker(__name__, ONE_THREAD))
@@ -98,52 +95,3 @@ class _Local:
         self._threads.shutdown(cancel_futures=True)
         for worker in stopped:
             worker.close()
-
-
-class _Cluster:
-    def __init__(self, shared: bytes, scheduler: str) -> None:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError("--scheduler needs Dask: pip install distributed") from None
-        try:
-            self._client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-            self._client.wait_for_workers(1, timeout=6 * _CONNECT_SECONDS)
-        except (OSError, ValueError) as error:
-            raise InputError(f"no Dask scheduler with workers answers at {scheduler}: {error}") from None
-        # A task, unlike scattered data, is computed again if its worker dies.
-        self._shared = self._client.submit(bytes, shared, pure=False)
-
-    def map(
-        self,
-        function: Callable[[Any, Any], Any],
-        arguments: Sequence[Any],
-        timeout: float | None,
-        progress: Callable[[int, float], None] | None = None,
-    ) -> Iterator[tuple[int, Any]]:
-        import distributed
-
-        numbers = {
-            self._client.submit(
-                _run_in_own_worker, function, self._shared, argument, timeout, pure=False
-            ): number
-            for number, argument in enumerate(arguments)
-        }
-        for future in distributed.as_completed(numbers, loop=self._client.loop):
-            try:
-                yield numbers[future], future.result()
-            except distributed.KilledWorker:
-                yield numbers[future], SimulationError("the run stopped several of the cluster's workers")
-
-    def close(self) -> None:
-        self._client.close()
-
-
-def _run_in_own_worker(
-    function: Callable[[Any, Any], Any], shared: bytes, argument: Any, timeout: float | None
-) -> Any:
-    """On a cluster, where each thread keeps one worker."""
-    if not hasattr(_own, "worker"):
-        _own.worker = Worker(function.__module__, ONE_THREAD)
-        atexit.register(_own.worker.close)
-    return _own.worker.run(function, shared, argument, timeout)

@@ -84,6 +84,13 @@ def _check_replaceable(paths: Iterable[Path], inputs: Collection[Path], force: b
                 raise InputError(f"writing {path} would replace the input {source}; choose another output")
         if not force:
             raise InputError(f"{path} already exists; use --force to replace it")
+        try:
+            os.rename(path, path)  # noqa: PTH104
+        except PermissionError as error:  # Windows, for a file that is open. Better now than after the run.
+            cause = "it is open in another program, or protected. Close it, and try again"
+            raise PermissionError(error.errno, cause, str(path)) from None
+        except OSError:
+            continue
 
 
 @contextmanager

@@ -67,7 +67,9 @@ class Worker:
         try:
             # Whatever Python printed while it started comes before the worker's first word.
             if not self._tasks and READY not in (process.stdout or ()) and not _timed_out(timer):
-                return SimulationError(f"no worker could be started with {sys.executable}")
+                return SimulationError(
+                    f"no worker could be started with {python_program() or sys.executable}"
+                )
             kind, content = _exchange(
                 process, (function, None if shared == self._shared else shared, argument)
             )
@@ -100,7 +102,7 @@ class Worker:
             }
             self._process = subprocess.Popen(
                 [
-                    sys.executable,
+                    python_program() or sys.executable,
                     "-P",
                     "-c",
                     _START,
@@ -110,6 +112,9 @@ class Worker:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env={**os.environ, **caches, **self._environment, "TMPDIR": self._scratch.name},
+                # A program with windows has no standard error, and would get a console for each worker.
+                stderr=None if sys.__stderr__ else subprocess.DEVNULL,
+                creationflags=0 if sys.__stderr__ else getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
         return self._process
 
@@ -127,9 +132,16 @@ class Worker:
         self._process, self._shared, self._tasks = None, None, 0
 
 
+def python_program() -> str | None:
+    """Inside a program such as QGIS, `sys.executable` is that program. Its Python may lie in its prefix."""
+    if Path(sys.executable or "").name.lower().startswith("python"):
+        return sys.executable
+    names = ("python.exe", f"bin/python{sys.version_info.major}.{sys.version_info.minor}")
+    return next((str(path) for name in names if (path := Path(sys.exec_prefix, name)).is_file()), None)
+
+
 def can_start_python() -> bool:
-    """Inside a program such as QGIS, `sys.executable` is that program."""
-    return Path(sys.executable or "").name.lower().startswith("python")
+    return python_program() is not None
 
 
 def _timed_out(timer: threading.Timer) -> bool:

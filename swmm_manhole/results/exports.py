@@ -1,6 +1,9 @@
 """Tables as a workbook or a GeoPackage, for the programs that people work in."""
 
+import errno
+import io
 import re
+import shutil
 import struct
 import tempfile
 import warnings
@@ -63,9 +66,13 @@ class Export:
         """Each table has a column `node`, and becomes a sheet or a layer of points."""
         if form == "xlsx":
             _write_workbook(tables, path)
-        else:
+            return
+        # GDAL misreads a path with a `!`, so it writes elsewhere.
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+            written = Path(scratch) / "results.gpkg"
             for name, table in tables.items():
-                _write_layer(table, [positions.get(node) for node in table["node"]], path, name, self.crs)
+                _write_layer(table, [positions.get(node) for node in table["node"]], written, name, self.crs)
+            shutil.copyfile(written, path)
 
 
 def _write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
@@ -80,7 +87,8 @@ def _write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
         text.data_type, text.number_format = "s", "@"  # neither a formula now, nor a date when it is edited
         return text if value else None
 
-    book = Workbook(write_only=True)
+    book = Workbook()  # one that is only written leaves tracebacks behind on a full disk
+    book.remove(book.active)
     for name, table in tables.items():
         for part, first in enumerate(range(0, max(len(table), 1), _EXCEL_ROWS), start=1):
             sheet = book.create_sheet(name + (f" {part}" if part > 1 else ""))
@@ -88,7 +96,8 @@ def _write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
             sheet.append(list(table.columns))
             for row in table.iloc[first : first + _EXCEL_ROWS].itertuples(index=False):
                 sheet.append([cell(sheet, value) for value in row])
-    book.save(path)
+    book.save(content := io.BytesIO())
+    path.write_bytes(content.getvalue())
 
 
 def _write_layer(
@@ -114,3 +123,6 @@ def _write_layer(
             )
     except pyogrio.errors.CRSError:
         raise InputError(f"'{crs}' is no known coordinate system. Give one such as EPSG:25832") from None
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+        # In a new file of our own, nothing else stops SQLite.
+        raise OSError(errno.ENOSPC, f"there is no room on the disk for {path.parent.parent}") from error

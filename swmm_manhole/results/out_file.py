@@ -117,11 +117,11 @@ def read_series(path: Path, wanted: Sequence[tuple[str, int]]) -> tuple[np.ndarr
     days, values = np.empty(periods), np.empty((len(wanted), periods))
     rows = max(_CHUNK_BYTES // period.itemsize, 1)
     for first in range(0, periods, rows):
-        chunk = np.memmap(path, period, "r", start + first * period.itemsize, min(rows, periods - first))
+        chunk = np.fromfile(path, period, min(rows, periods - first), offset=start + first * period.itemsize)
         days[first : first + rows] = chunk["date"]
         for series, (variable, index) in zip(values, wanted, strict=True):
             group, column = _VARIABLES[variable]
-            series[first : first + rows] = np.asarray(chunk[group])[:, index, column]
+            series[first : first + rows] = chunk[group][:, index, column]
     return np.datetime64("1899-12-30", "s") + (86_400.0 * days).round().astype("m8[s]"), list(values)
 
 

@@ -19,3 +19,5 @@ class Storm(NamedTuple):
     """Its part of `survey.csv`."""
     runs: int
     notes: list[str]
+    gaps: list[str]
+    """Why it was not simulated in full. With any, no node passes."""

@@ -29,8 +29,11 @@ def read_tolerances(texts: str | Sequence[str], units: Units) -> Tolerances:
         check: (low / units.length, high / units.length) if "depth" in check else (low, high)
         for check, (low, high) in (_GENERAL | (_CRITICAL if "critical" in texts else {})).items()
     }
+    own: dict[str, str] = {}
     for text in (text for text in texts if text not in ("critical", "general")):
         check, _, given = text.partition("=")
+        if own.setdefault(check, given) != given:
+            raise InputError(f"--tolerance gives {check} more than once, with different limits. Give one.")
         require_one_of("a tolerance", check, [*limits, "critical"])
         numbers = [number for part in given.split(":") if (number := to_number(part)) is not None]
         if len(numbers) == 1:

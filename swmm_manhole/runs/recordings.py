@@ -1,8 +1,13 @@
 """What the recording of a model's inflows depends on, so that it is paid for once."""
 
 import hashlib
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+import os
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -10,18 +15,45 @@ from swmm.toolkit import solver
 
 from swmm_manhole.compiled import ENGINE_CODE
 from swmm_manhole.engines.study import Study
+from swmm_manhole.errors import InputError
 from swmm_manhole.execution.cache import cached_file
 from swmm_manhole.inp.controls.rules import read_rules
 from swmm_manhole.inp.external.hot_start import hydrology_hot_start
 from swmm_manhole.inp.external.references import file_references, is_file
 from swmm_manhole.inp.for_swmm.engine_copy import copy_lines
+from swmm_manhole.inp.for_swmm.stand_ins import stand_in_name, with_own_names
 from swmm_manhole.inp.for_swmm.without_pipes import hydrology_alone
 from swmm_manhole.inp.model import Model
 
 
-def recording(study: Study, record: Callable[[Path], None]) -> AbstractContextManager[tuple[Path, bool]]:
-    """The file of this model's forcing, and whether it was there without a call of `record`."""
-    model, digest = study.model, hashlib.sha256()
+@contextmanager
+def recording(study: Study, record: Callable[[Study, Path], None]) -> Iterator[tuple[Path, bool]]:
+    """The file of this model's forcing, and whether it was there without a call of `record`.
+
+    The model's files are copied first, so that the bytes which name the recording are those that SWMM reads.
+    """
+    with ExitStack() as stack:
+        model, scratch = (
+            study.model,
+            Path(stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))),
+        )
+        copies = {
+            name: Path(shutil.copyfile(path, scratch / stand_in_name(number)))
+            for number, (name, path) in enumerate(model.files.items())
+            if is_file(path)
+        }
+        frozen = replace(study, model=replace(model, relocated=copies)) if copies else study
+        try:
+            found = stack.enter_context(
+                cached_file("recordings", _name(frozen.model), partial(record, frozen))
+            )
+        except InputError as error:
+            raise InputError(with_own_names(str(error).replace(f"{scratch}{os.sep}", ""), model)) from None
+        yield found
+
+
+def _name(model: Model) -> str:
+    digest = hashlib.sha256()
     digest.update(repr((ENGINE_CODE, solver.swmm_version_info(), read_rules(model).gauges)).encode())
     digest.update(hydrology_hot_start(model))
     model = hydrology_alone(model)
@@ -33,7 +65,7 @@ def recording(study: Study, record: Callable[[Path], None]) -> AbstractContextMa
         row for row, following in pairwise([*filter(None, rows), "["]) if row[0] + following[0] != "[["
     )
     digest.update(text.encode("utf-8", "surrogateescape") + b"".join(file_digests(model)))
-    return cached_file("recordings", f"{digest.hexdigest()[:32]}.npy", record)
+    return f"{digest.hexdigest()[:32]}.npy"
 
 
 def file_digests(model: Model) -> list[bytes]:

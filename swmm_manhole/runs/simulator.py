@@ -10,7 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from swmm_manhole.engines.study import Study
-from swmm_manhole.errors import SimulationError
+from swmm_manhole.errors import AT_THE_START, SimulationError
 from swmm_manhole.execution.isolation import isolated
 from swmm_manhole.execution.worker import EngineStoppedError
 from swmm_manhole.network.solver_settings import SolverSettings
@@ -68,7 +68,7 @@ class Simulator:
     def forcing(self) -> AbstractContextManager[tuple[Path, bool]]:
         """The file of our solver's inflows, and whether an earlier run had recorded it."""
         record = partial(self._isolated, engine="swmm", name="SWMM, for the inflows")
-        return recording(self.study, lambda path: record(partial(for_inflows, self.study, path)))
+        return recording(self.study, lambda study, path: record(partial(for_inflows, study, path)))
 
     def finer(self, engine: str) -> "Simulator":
         """With a shorter step in SWMM, or with twice the refinement in our solver."""
@@ -82,7 +82,7 @@ class Simulator:
         if reached:
             when = f"after {reached:.0%} of the run in {_called(engine)}. {finer_advice(engine)}"
         else:
-            when = "at the start of the run. Look for a damaged input file, or a row that lacks a value."
+            when = AT_THE_START
         return SimulationError(f"{self.study.model.document.source}: {error} {when}")
 
     def _isolated(self, run: Callable[..., _Result], engine: str, name: str) -> _Result:

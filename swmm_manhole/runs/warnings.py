@@ -3,7 +3,8 @@
 import pandas as pd
 
 from swmm_manhole.engines.study import Study
-from swmm_manhole.english import counted, name_some
+from swmm_manhole.english import counted, name_all, name_some
+from swmm_manhole.inp.patches.settings_record import recorded_settings
 from swmm_manhole.inp.units import Units
 from swmm_manhole.losses.choices import Kind
 from swmm_manhole.network.manholes.directions import MapKind
@@ -11,6 +12,7 @@ from swmm_manhole.network.manholes.unknowns import unknowns
 from swmm_manhole.network.model import Options
 from swmm_manhole.results.evidence import POOR_CONTINUITY, SMALL, TOWERING
 from swmm_manhole.results.outcome import Outcome
+from swmm_manhole.runs.completeness import missed_storm
 
 NOISE = "Numerical noise: "
 
@@ -32,7 +34,7 @@ def run_warnings(
     if study.as_converted:
         warnings.append("The file holds losses that convert wrote, and is run as it stands.")
     warnings += study.model.notes() if losses == "original" else assumptions(study)
-    warnings += outcome.warnings + oscillation_note(nodes)
+    warnings += missed_storm(study) + outcome.warnings + oscillation_note(nodes)
     if engine == "swmm":
         warnings += _noise_notes(nodes, manholes, study.model.units, study.network.options)
     if abs(error := outcome.continuity_error_percent) > POOR_CONTINUITY:
@@ -43,7 +45,7 @@ def run_warnings(
 def assumptions(study: Study) -> list[str]:
     """What was assumed or left out, in the order that a modeller should hear it."""
     inventory, active = study.inventory, study.inventory.active
-    notes = study.model.notes()
+    notes = study.model.notes() + _other_settings(study)
     notes += inventory.settings.register.notes if inventory.settings.register else ()
     if kept := inventory.left_alone:
         notes.append(
@@ -75,6 +77,28 @@ def assumptions(study: Study) -> list[str]:
     if inventory.map_kind is MapKind.GEOGRAPHIC and not inventory.settings.ignore_map:
         notes.append("The coordinates are taken as longitude and latitude.")
     return notes
+
+
+def _other_settings(study: Study) -> list[str]:
+    then, now = recorded_settings(study.model.written), study.loss_options
+    if then is None or not (differing := [name for name in then | now if then.get(name) != now.get(name)]):
+        return []
+
+    def spelt(options: dict[str, str], table: str) -> str:
+        values = ((name, options.get(name)) for name in differing)
+        return name_all(
+            f"no --{name}"
+            if value is None
+            else f"{table} for --{name}"
+            if value.startswith("table-")
+            else f"--{name} {value}".removesuffix(" on")
+            for name, value in values
+        )
+
+    return [
+        f"The file was converted with {spelt(then, 'a table')}. Its losses are now computed afresh, with "
+        f"{spelt(now, 'another table')}. Give the same options to get the same losses."
+    ]
 
 
 def _unused_kinds(study: Study) -> list[str]:

@@ -34,6 +34,7 @@ from swmm_manhole.runs.batch import Workers
 from swmm_manhole.runs.simulator import Simulator
 from swmm_manhole.tables.gauges.gauge import GaugeOptions
 from swmm_manhole.tables.gauges.reading import Observed, observed_files, read_gauges
+from swmm_manhole.workflows.arguments import public
 from swmm_manhole.workflows.inputs import (
     LossOptions,
     SolverOptions,
@@ -72,6 +73,7 @@ class Calibration:
         return self.summary["warnings"]
 
 
+@public
 def calibrate(
     model: ModelSource | Sequence[ModelSource],
     output: Destination,

@@ -26,6 +26,7 @@ from swmm_manhole.results.result import KeepsItsFiles, TemporaryFolder, write_su
 from swmm_manhole.results.tables import write_csv
 from swmm_manhole.runs.batch import Workers
 from swmm_manhole.runs.simulator import Simulator
+from swmm_manhole.workflows.arguments import public
 from swmm_manhole.workflows.inputs import (
     LossOptions,
     SolverOptions,
@@ -61,6 +62,7 @@ class Check(KeepsItsFiles):
         return self.summary["warnings"]
 
 
+@public
 def check(
     models: ModelSource | Sequence[ModelSource],
     output: Destination | None = None,

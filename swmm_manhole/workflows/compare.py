@@ -31,6 +31,7 @@ from swmm_manhole.runs.batch import Workers
 from swmm_manhole.runs.simulator import Simulator
 from swmm_manhole.tables.gauges.gauge import GaugeOptions
 from swmm_manhole.tables.gauges.reading import Observed, observed_files, read_gauges, sources_of
+from swmm_manhole.workflows.arguments import public
 from swmm_manhole.workflows.inputs import LossOptions, SolverOptions, open_study, solver_settings, storm_names
 
 TABLE_FILE = "comparison.csv"
@@ -62,6 +63,7 @@ class Comparison(KeepsItsFiles):
         return self.summary["warnings"]
 
 
+@public
 def compare(
     model: ModelSource,
     output: Destination | None = None,

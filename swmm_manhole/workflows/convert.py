@@ -12,6 +12,7 @@ from swmm_manhole.inp.model import ModelSource
 from swmm_manhole.notices import Reporter
 from swmm_manhole.option_values import FORMS
 from swmm_manhole.report.text.written_files import conversion_notes
+from swmm_manhole.workflows.arguments import public
 from swmm_manhole.workflows.inputs import LossOptions, open_study
 
 if TYPE_CHECKING:
@@ -40,6 +41,7 @@ class Conversion:
         return tabulate(self._study)
 
 
+@public
 def convert(
     model: ModelSource,
     output: Destination,

@@ -6,6 +6,7 @@ from pathlib import Path
 from swmm_manhole.errors import InputError
 from swmm_manhole.execution.outputs import Destination
 from swmm_manhole.notices import Reporter
+from swmm_manhole.workflows.arguments import public
 from swmm_manhole.workflows.compare import Comparison, compare
 
 _PACKAGE = Path(__file__).parents[1]
@@ -22,6 +23,7 @@ def example_model(name: str = "oresund_surcharged") -> Path:
     return models[name]
 
 
+@public
 def demo(
     output: Destination | None = None,
     *,

@@ -6,9 +6,11 @@ from swmm_manhole.compiled import interpreted
 from swmm_manhole.inp.model import ModelSource
 from swmm_manhole.network.model import Name
 from swmm_manhole.report.text.explanation import explanation
+from swmm_manhole.workflows.arguments import public
 from swmm_manhole.workflows.inputs import LossOptions, open_study
 
 
+@public
 def explain(model: ModelSource, node: Name, **options: Unpack[LossOptions]) -> str:
     """The working for one manhole's deep-water coefficients, and every method's answer side by side."""
     study = open_study(model, options)

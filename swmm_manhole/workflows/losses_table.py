@@ -1,5 +1,6 @@
 """Each manhole's loss coefficients, from geometry alone."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Unpack
 
@@ -12,14 +13,16 @@ from swmm_manhole.option_values import EXPORTS
 from swmm_manhole.report.text.manhole_table import tabulate
 from swmm_manhole.results.exports import Export
 from swmm_manhole.results.tables import write_csv
+from swmm_manhole.workflows.arguments import public
 from swmm_manhole.workflows.inputs import LossOptions, open_study
 
 
+@public
 def losses_table(
     model: ModelSource,
     output: Destination | None = None,
     *,
-    node: Name | None = None,
+    node: Name | Sequence[Name] | None = None,
     crs: str | None = None,
     force: bool = False,
     **options: Unpack[LossOptions],
@@ -29,12 +32,13 @@ def losses_table(
     Args:
         model: a `.inp` file, or a swmm-api `SwmmInput`.
         output: a CSV, .xlsx or .gpkg file for the table. It can be edited and given back as `manholes`.
-        node: keep only this node's row.
+        node: keep only this node's row, or these nodes' rows.
         crs: the map's coordinate system for a GeoPackage, such as EPSG:25832. By default the register's.
         force: replace `output` if it exists.
     """
     study = open_study(model, options)
-    table = tabulate(study, None if node is None else [study.manhole(node)])
+    names = dict.fromkeys(node if isinstance(node, list | tuple) else [node])
+    table = tabulate(study, None if node is None else [study.manhole(name) for name in names])  # type: ignore[arg-type]
     form = Path(output or "").suffix.lower().removeprefix(".")
     export = Export.checked(([form] if form in EXPORTS else []), crs, study.crs)
     table.attrs["warnings"] += export.notes

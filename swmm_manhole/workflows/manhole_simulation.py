@@ -8,6 +8,7 @@ from swmm_manhole.engines.swmm.plugin import LossySimulation
 from swmm_manhole.execution.outputs import Destination
 from swmm_manhole.inp.model import ModelSource
 from swmm_manhole.runs.warnings import assumptions
+from swmm_manhole.workflows.arguments import public
 from swmm_manhole.workflows.inputs import LossOptions, open_study
 
 
@@ -17,6 +18,7 @@ class ManholeSimulation(LossySimulation):
     The first four arguments are pyswmm's, and the rest those of `run`. `warnings` lists what was assumed.
     """
 
+    @public
     def __init__(
         self,
         inputfile: ModelSource,

@@ -14,9 +14,11 @@ from swmm_manhole.notices import Reporter
 from swmm_manhole.results.outcome import RUN_FILES
 from swmm_manhole.results.result import RunResult, TemporaryFolder
 from swmm_manhole.runs.simulator import Simulator
+from swmm_manhole.workflows.arguments import public
 from swmm_manhole.workflows.inputs import LossOptions, SolverOptions, open_study, solver_settings
 
 
+@public
 def run(
     model: ModelSource,
     output: Destination | None = None,

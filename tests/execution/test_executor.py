@@ -16,6 +16,8 @@ from distributed import Client
 import swmm_manhole
 from swmm_manhole.execution.executor import executor
 from tests.analysis.calibration.test_calibration import twin
+from tests.execution.test_faults import wait_for
+from tests.sketch import tee
 
 
 def misbehave(shared, how):
@@ -65,7 +67,7 @@ def test_300_runs_leak_no_memory_or_files(tmp_path, monkeypatch):
 
 @pytest.fixture
 def cluster(tmp_path):
-    """A scheduler's address, and its two workers."""
+    """A scheduler's address, and the processes of its two workers and of itself."""
     with ExitStack() as stack:
 
         def start(*arguments):
@@ -77,12 +79,12 @@ def cluster(tmp_path):
             stack.callback(process.kill)
             return process
 
-        start("scheduler", "--port", "0")
+        scheduler = start("scheduler", "--port", "0")
         workers = [start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
         with Client(scheduler_file=str(tmp_path / "scheduler.json"), set_as_default=False) as client:
             client.wait_for_workers(2, timeout=60)
             address = client.scheduler.address
-        yield address, workers
+        yield address, [*workers, scheduler]
 
 
 @pytest.mark.slow
@@ -117,3 +119,34 @@ def test_a_cluster_gives_the_local_answer_even_if_a_worker_is_killed(tmp_path, c
     )
     assert workers[0].poll() is not None
     pd.testing.assert_frame_equal(remote.parameters, local.parameters)
+
+
+@pytest.mark.slow
+def test_a_cluster_that_loses_its_workers_and_then_its_scheduler_says_so(tmp_path, cluster):
+    address, (*workers, scheduler) = cluster
+    model = tee(minutes=1e6, report=600).write(tmp_path)
+    command = [
+        sys.executable,
+        "-m",
+        "swmm_manhole",
+        "compare",
+        model,
+        "-o",
+        tmp_path / "out",
+        "--scheduler",
+        address,
+    ]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            wait_for(lambda: any(psutil.Process(worker.pid).children() for worker in workers))
+            for worker in workers:
+                worker.kill()
+            assert "has no worker left. Waiting for one" in process.stderr.readline()
+            scheduler.kill()
+            rest = process.communicate(timeout=120)[1]
+        finally:
+            process.kill()
+    assert (process.returncode, rest) == (
+        1,
+        f"Error: the Dask scheduler at {address} has stopped answering\n",
+    )

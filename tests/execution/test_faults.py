@@ -17,6 +17,7 @@ import pytest
 import swmm_manhole
 from swmm_manhole.compiled import cache_folder
 from tests.cli.test_commands import files
+from tests.engines.implicit.test_cases import CASES
 from tests.sketch import tee
 
 COMMAND = [sys.executable, "-m", "swmm_manhole"]
@@ -71,12 +72,17 @@ def test_a_stopped_run_leaves_the_earlier_output_and_nothing_else(name):
         ("convert model.inp -o out", 200),
         ("run model.inp -o out", 7000),  # only SWMM's results.out passes this, and SWMM does not notice
         ("compare model.inp -o out", 100_000),
+        ("run rdii.inp -o out", 32_768),  # SWMM's own file of RDII is cut short, and it would run on
+        ("run rdii.inp -o out --engine saint-venant", 32_768),
+        ("losses model.inp -o out.gpkg", 2000),
+        ("losses model.inp -o out.xlsx", 2000),
     ],
 )
 def test_a_full_disk_leaves_nothing(arguments, room):
     import resource
 
     tee(report=10).write(".")
+    Path("rdii.inp").write_text((CASES / "storms" / "rdii.inp").read_text().replace("00:15:00", "12:00:00"))
     swmm_manhole.compare("model.inp")  # the compile cache needs room too
     before = files()
     result = subprocess.run(
@@ -88,6 +94,7 @@ def test_a_full_disk_leaves_nothing(arguments, room):
     )
     assert (result.returncode, files()) == (1, before)
     assert result.stderr.startswith("Error: there is no room on the disk")
+    assert result.stderr.count("\n") == 1
 
 
 def test_a_file_that_cannot_be_replaced_leaves_the_earlier_output_whole(monkeypatch):
@@ -106,7 +113,7 @@ def test_a_file_that_cannot_be_replaced_leaves_the_earlier_output_whole(monkeypa
 
 
 def test_an_output_that_appears_meanwhile_is_not_replaced():
-    with pytest.raises(swmm_manhole.InputError, match="use --force"):
+    with pytest.raises(swmm_manhole.InputError, match="use force=True"):
         swmm_manhole.convert(
             "model.inp", "out", from_run=True, progress=lambda *_: Path("out").write_text("mine")
         )

@@ -87,8 +87,8 @@ def test_a_hole_or_a_contradiction_is_named_by_its_row(tmp_path, text, message):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"method": "table"}, "needs --coefficients"),
-        ({"coefficients": "k.csv"}, "needs --method table"),
+        ({"method": "table"}, "needs `coefficients`"),
+        ({"coefficients": "k.csv"}, 'needs method="table"'),
         (
             {"method": "table", "coefficients": "k.csv"},
             "no row is for a half floor and the kind 'lateral'.* M",

@@ -1,5 +1,6 @@
 """Which conduits, subcatchments or nodes a parameter is for."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from swmm_manhole.engines.study import Study
@@ -71,10 +72,13 @@ def _areas(
         if gauge.in_link:
             node = network.links[gauge.place].nodes[not split.is_outflow(LinkEnd(gauge.place, 0))]
         owners.setdefault(node, name_key(gauge.element))
-    waiting = list(owners)
+    waiting, sources = list(owners), defaultdict(list)
+    for transfer in network.transfers:
+        sources[transfer.target].append(transfer.source)
     for node in waiting:
-        for end in (end for end in network.ends[node] if not split.is_outflow(end)):
-            if (above := network.links[end.link].nodes[1 - end.side]) not in owners:
+        arriving = (end for end in network.ends[node] if not split.is_outflow(end))
+        for above in [*(network.links[end.link].nodes[1 - end.side] for end in arriving), *sources[node]]:
+            if above not in owners:
                 owners[above] = owners[node]
                 waiting.append(above)
     outlets = _outlets(kind, study, split)

@@ -1,9 +1,8 @@
 """A whole SWMM run."""
 
 import shutil
-import tempfile
 from collections.abc import Collection, Iterator
-from contextlib import ExitStack, chdir, contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +14,8 @@ from swmm_manhole.engines.progress import Pace, Progress
 from swmm_manhole.engines.study import Study
 from swmm_manhole.engines.swmm import messages
 from swmm_manhole.engines.swmm.parameters import set_losses
-from swmm_manhole.engines.swmm.stepping import SLOW_PATH, Observers, Stepper, dynamic_conduits
+from swmm_manhole.engines.swmm.scratch import require_room, working_folder
+from swmm_manhole.engines.swmm.stepping import SLOW_PATH, Observers, Stepper, as_stepped, dynamic_conduits
 from swmm_manhole.errors import InputError
 from swmm_manhole.inp.external.hot_start import misreading_notes
 from swmm_manhole.inp.external.references import saved_names
@@ -48,6 +48,7 @@ def run_swmm(
     model, network, manholes = study.model, study.network_with(losses), study.dynamic_manholes(losses)
     if not network.links:  # SWMM keeps no statistics then, and crashes when asked for them
         raise InputError(f"{model.document.source}: the model has no links, so there is nothing to route")
+    network = as_stepped(network, bool(manholes))
     report, started = folder.absolute() / REPORT_FILE, False
     try:
         with ExitStack() as stack:
@@ -58,6 +59,7 @@ def run_swmm(
             stepper = Stepper(network, model.units, manholes, study.inventory.settings.pressure_recovery)
             set_losses(network, dynamic_conduits(manholes))
             simulation.start()
+            require_room()
             stepper.begin()
             started = True
             observers = Observers(peaks.new_peaks(network), new_applied(network, manholes, followed))
@@ -135,12 +137,12 @@ def scratch_folder(
     moves = {stand_ins[line]: name for line, name in saved.items()} | {
         name: name for name in (REPORT_FILE, OUT_FILE)
     }
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
-        scratch, place = Path(name), folder if swmm_can_open(folder) else Path()
+    with working_folder() as scratch:
+        place = folder if swmm_can_open(folder) else Path()
         write_engine_copy(model, network, scratch, seeded, REPORT_EVERYTHING, saves=stand_ins)
         try:
-            with chdir(scratch):
-                yield COPY_FILE, str(place / REPORT_FILE), str(place / OUT_FILE)
+            yield COPY_FILE, str(place / REPORT_FILE), str(place / OUT_FILE)
+            require_room()  # before any file is moved away
         finally:
             for written, final in moves.items():
                 if (scratch / written).exists():

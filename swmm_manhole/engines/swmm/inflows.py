@@ -1,8 +1,7 @@
 """Recording the lateral inflows and the weather, from a SWMM run that routes nothing."""
 
-import tempfile
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import AbstractContextManager, chdir, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -15,6 +14,7 @@ from swmm_manhole.engines.forcing import ForcingBlock, Weather, write_block, wri
 from swmm_manhole.engines.progress import Pace, Progress
 from swmm_manhole.engines.study import Study
 from swmm_manhole.engines.swmm import library, messages
+from swmm_manhole.engines.swmm.scratch import require_room, working_folder
 from swmm_manhole.inp.controls.rules import read_rules
 from swmm_manhole.inp.external.hot_start import hydrology_hot_start
 from swmm_manhole.inp.external.references import saved_names
@@ -79,8 +79,8 @@ def _hydrology(model: Model) -> AbstractContextManager[None]:
 @contextmanager
 def _running(model: Model, network: Network, hot_start: bytes = b"") -> Iterator[None]:
     """SWMM, started on the model in a scratch folder. Nothing that it writes is kept."""
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name, chdir(name):
-        scratch, started = Path(name), False
+    with working_folder() as scratch:
+        started = False
         saves = {line: f"saved-{line}" for line in saved_names(model.document, ())}
         hot_start_lines = [
             row.line for row in model.document.rows("FILE") if row.says(2, HOT_START_FILE.upper())
@@ -94,6 +94,7 @@ def _running(model: Model, network: Network, hot_start: bytes = b"") -> Iterator
                 solver.swmm_open(COPY_FILE, "report", "output")
                 solver.swmm_start(False)
                 started = True
+                require_room()
                 yield
             finally:
                 with suppress(Exception):  # after an error, it raises that again

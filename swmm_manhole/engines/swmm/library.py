@@ -32,17 +32,23 @@ class Addresses(NamedTuple):
 
 def open_library(nodes: int) -> ctypes.CDLL | None:
     """The copy of SWMM that has a model with this many nodes open, if it can be reached."""
+    return next((library for library in _libraries() if library.swmm_getCount(_NODE) == nodes), None)
+
+
+def exports(variable: str) -> bool:
+    return any(hasattr(library, variable) for library in _libraries())
+
+
+def _libraries() -> Iterator[ctypes.CDLL]:
     import swmm.toolkit
 
     for name in _FILE_NAMES:
         try:
             library = ctypes.CDLL(str(Path(swmm.toolkit.__file__).with_name(name)))
             addresses(library)
-            if library.swmm_getCount(_NODE) == nodes:
-                return library
         except (OSError, AttributeError):
             continue
-    return None
+        yield library
 
 
 def addresses(library: ctypes.CDLL) -> Addresses:

@@ -5,7 +5,7 @@ from collections import Counter
 from pathlib import Path
 
 from swmm_manhole.english import name_some
-from swmm_manhole.errors import InputError, ManholeError, SimulationError
+from swmm_manhole.errors import AT_THE_START, InputError, ManholeError, SimulationError
 from swmm_manhole.inp.external.references import is_file
 from swmm_manhole.inp.for_swmm.stand_ins import with_own_names
 from swmm_manhole.inp.model import Model
@@ -29,6 +29,9 @@ def explain(error: Exception, model: Model, report: Path, *, started: bool) -> M
         if line.startswith("ERROR "):
             found.append(f"{line} {' '.join(following.split())}" if line.endswith(":") else line)
     found = list(dict.fromkeys(found)) or [str(error).strip()]
+    if any("ERROR 500" in line for line in found):  # so the DLL for Windows reports its own crash
+        when = "during the run. Shorten ROUTING_STEP." if started else AT_THE_START
+        return SimulationError(f"{model.document.source}: the engine crashed {when}")
     rest = len(found) - _MOST_ERRORS
     listing = with_own_names(
         "\n  ".join(found[:_MOST_ERRORS] + ([f"and {rest} more"] if rest > 0 else [])), model

@@ -2,10 +2,11 @@
 
 import math
 import os
+import shutil
 import tempfile
 import warnings
 from collections.abc import Callable
-from contextlib import chdir, nullcontext
+from contextlib import AbstractContextManager, chdir, nullcontext
 from ctypes import c_double
 from functools import partial
 from pathlib import Path
@@ -18,7 +19,7 @@ from swmm.toolkit import shared_enum, solver
 from swmm_manhole.engines.study import Study
 from swmm_manhole.engines.swmm import library, messages
 from swmm_manhole.engines.swmm.parameters import edited, read_parameters, set_losses
-from swmm_manhole.engines.swmm.stepping import SLOW_PATH, Stepper
+from swmm_manhole.engines.swmm.stepping import SLOW_PATH, Stepper, as_stepped
 from swmm_manhole.errors import InputError
 from swmm_manhole.inp.for_swmm.engine_copy import COPY_FILE, write_engine_copy
 from swmm_manhole.inp.for_swmm.stand_ins import swmm_can_open
@@ -35,9 +36,10 @@ class LossySimulation(pyswmm.Simulation):  # type: ignore[misc]
     ) -> None:
         model, seeded = study.model, _conduits(study)
         self._scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        self._moves: dict[Path, Path] = {}
         copy = Path(self._scratch.name) / COPY_FILE
-        report = Path(reportfile or (model.path or copy).with_suffix(".rpt"))
-        output = Path(outputfile or (model.path or copy).with_suffix(".out"))
+        report = Path(reportfile or (model.path or copy).with_suffix(".rpt")).absolute()
+        output = Path(outputfile or (model.path or copy).with_suffix(".out")).absolute()
         try:
             if any(
                 path.exists() and path.samefile(source)
@@ -48,14 +50,17 @@ class LossySimulation(pyswmm.Simulation):  # type: ignore[misc]
                     f"{model.document.source}: the report and output files must differ from the inputs"
                 )
             # pyswmm asks for names in UTF-8.
-            write_engine_copy(model, study.dynamic_network, copy.parent, set(seeded), codec="utf-8")
-            results = [str(path.absolute()) for path in (report, output)]
-            direct = swmm_can_open(copy)
-            with nullcontext() if direct else chdir(copy.parent):
-                super().__init__(str(copy) if direct else COPY_FILE, *results)
+            write_engine_copy(
+                model, as_stepped(study.dynamic_network, True), copy.parent, set(seeded), codec="utf-8"
+            )
+            with self._in_scratch():
+                results = (
+                    self._reachable(path, name) for path, name in ((report, "report"), (output, "output"))
+                )
+                super().__init__(str(copy) if swmm_can_open(copy) else COPY_FILE, *results)
         except Exception as error:
             explained = messages.raised_by_swmm(error) and messages.explain(
-                error, model, report, started=False
+                error, model, self._moves.get(report, report), started=False
             )
             self._scratch.cleanup()
             raise explained or error from None
@@ -66,6 +71,27 @@ class LossySimulation(pyswmm.Simulation):  # type: ignore[misc]
         # pyswmm keeps one callback for each hook. Replacing its own functions leaves them all to the user.
         self._model.swmm_start = self._start
 
+    def _in_scratch(self) -> AbstractContextManager[object]:
+        """While SWMM opens its files, if it could not do so by their whole paths."""
+        folder = Path(self._scratch.name)
+        return nullcontext() if swmm_can_open(folder / COPY_FILE) else chdir(folder)
+
+    def _reachable(self, path: Path, name: str) -> str:
+        """Where SWMM is to write a file. One that Windows' SWMM could not open is moved there at the end."""
+        if os.name != "nt" or swmm_can_open(path):
+            return str(path)
+        self._moves[path] = written = Path(self._scratch.name) / name
+        return str(written) if swmm_can_open(written) else name
+
+    def close(self) -> None:
+        super().close()
+        self._deliver()
+
+    def _deliver(self) -> None:
+        for path, written in self._moves.items():
+            if written.exists():
+                shutil.move(written, path)
+
     def _assumptions(self, study: Study) -> list[str]:
         return []
 
@@ -75,7 +101,8 @@ class LossySimulation(pyswmm.Simulation):  # type: ignore[misc]
             study = study.with_network(edited(study.network, self._as_opened, now, study.model.units.length))
             self.warnings[:] = self._assumptions(study)
             set_losses(study.dynamic_network, _conduits(study))
-        type(self._model).swmm_start(self._model, save_results)
+        with self._in_scratch():
+            type(self._model).swmm_start(self._model, save_results)
         if not study.inventory.active:
             return
         recovery = study.inventory.settings.pressure_recovery
@@ -101,6 +128,7 @@ class LossySimulation(pyswmm.Simulation):  # type: ignore[misc]
         try:
             super().__exit__(*exception)
         finally:
+            self._deliver()
             self._scratch.cleanup()
 
 

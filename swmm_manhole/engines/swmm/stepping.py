@@ -1,6 +1,7 @@
 """SWMM's routing steps with a loss update after each: in one compiled loop, or through the toolkit."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -46,6 +47,14 @@ class Observers(NamedTuple):
 def dynamic_conduits(manholes: Sequence[Manhole]) -> list[int]:
     """The conduits whose coefficients change during a run."""
     return sorted({pipe.end.link for manhole in manholes for pipe in manhole.pipes})
+
+
+def as_stepped(network: Network, has_losses: bool) -> Network:
+    """Without SKIP_STEADY_STATE, where a new coefficient could not wake SWMM. So it is on Windows."""
+    options = network.options
+    if not (has_losses and options.stepping.skips_steady) or library.exports("SkipSteadyState"):
+        return network
+    return replace(network, options=replace(options, stepping=replace(options.stepping, skips_steady=False)))
 
 
 class Stepper:

@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
 from swmm_manhole.inp.external.references import as_written, file_references
-from swmm_manhole.inp.for_swmm.stand_ins import LONGEST_LINE, reachable_names
+from swmm_manhole.inp.for_swmm.stand_ins import LONGEST_LINE, reachable_names, swmm_can_open
 from swmm_manhole.inp.model import Model
 from swmm_manhole.inp.patches import roughness as roughness_column
 from swmm_manhole.inp.patches.losses import loss_row
@@ -50,6 +50,10 @@ def write_engine_copy(
     document = model.document
     codec = codec or document.encoding.engine_codec
     names = {**reachable_names(model, scratch, codec), **(saves or {})}
+    # On Windows, SWMM puts the model's folder before a bare name, and garbles letters outside the code page.
+    # It leaves `C:name` alone, which is in the current folder. So SWMM must be run in `scratch`.
+    here = scratch.drive if scratch.drive.endswith(":") and not swmm_can_open(scratch) else ""
+    names = {line: name if Path(name).is_absolute() else here + name for line, name in names.items()}
     lines = copy_lines(model, network, seeded, appended, codec, names)
     _put_links_first(document, lines)
     kept = [
@@ -59,7 +63,7 @@ def write_engine_copy(
     ]
     lines.append("[FILES]")
     lines += [
-        f"SAVE {kind} {name}"
+        f"SAVE {kind} {here}{name}"
         for kind, name in _SCRATCH_FILES.items()
         if not any(row.says(1, kind) for row in kept)
     ]

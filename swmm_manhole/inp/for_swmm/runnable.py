@@ -8,7 +8,15 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from swmm_manhole.english import name_some
-from swmm_manhole.inp.syntax.document import MOST_TOKENS, Document, quoted, to_number, tokenize, with_tokens
+from swmm_manhole.inp.syntax.document import (
+    MOST_TOKENS,
+    NAN,
+    Document,
+    quoted,
+    to_number,
+    tokenize,
+    with_tokens,
+)
 from swmm_manhole.inp.syntax.values import looks_like_date
 
 
@@ -23,9 +31,27 @@ class Runnable(NamedTuple):
 def runnable(written: Document) -> Runnable:
     changes, joints, notes = downgrade(written)
     blanked, appended, more_notes = split_long_rows(written)
-    changes |= dict.fromkeys(blanked, "\n")
+    zeroed = _without_nan(written)
+    changes = zeroed | changes | dict.fromkeys(blanked, "\n")
+    if zeroed:
+        notes.append(f"Line {name_some(str(line + 1) for line in sorted(zeroed))}: nan is taken as zero.")
     lines = [*(changes.get(number, line) for number, line in enumerate(written.lines)), *appended]
     return Runnable(replace(written, lines=lines) if changes else written, joints, (*notes, *more_notes))
+
+
+_FIRST_OPTIONAL = {"JUNC": 2, "STORAGE": 2, "SUBCATCHMENT": 3, "SUBAREA": 1, "INFIL": 1, "CONDUIT": 7}
+"""By section, the position from which a GIS writes `nan` for a number that it lacks."""
+
+
+def _without_nan(document: Document) -> dict[int, str]:
+    """SWMM lets it pass on Linux, and refuses it on Windows."""
+    return {
+        row.line: with_tokens(document.lines[row.line], zeros)
+        for section, first in _FIRST_OPTIONAL.items()
+        for row in document.rows(section)
+        if "nan" in document.lines[row.line].lower()
+        if (zeros := {n: "0" for n in range(first, len(row.tokens)) if NAN.fullmatch(row.tokens[n])})
+    }
 
 
 _IDLE_OPTIONS = (

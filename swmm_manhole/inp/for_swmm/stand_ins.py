@@ -35,7 +35,7 @@ def reachable_names(model: Model, scratch: Path, codec: str) -> dict[int, str]:
         row.tokens[2] for row in model.document.rows("TIMESERIES") if row.says(1, "FILE") and row.given(2)
     }
     for number, (name, path) in enumerate(model.files.items()):  # once each: many gauges may share a file
-        stand_in = scratch / f"swmm-manhole-input-{number}"
+        stand_in = scratch / stand_in_name(number)
         if is_file(path):
             content = path.read_bytes() if name in texts and path.stat().st_size <= MOST_BYTES else b""
             plain = content if _is_plain(content) else _made_plain(content, str(path), model.document, codec)
@@ -45,6 +45,11 @@ def reachable_names(model: Model, scratch: Path, codec: str) -> dict[int, str]:
                 shutil.copyfile(path, stand_in)
         names[name] = str(path) if swmm_can_open(path) and not stand_in.exists() else stand_in.name
     return {reference.row.line: names[reference.name] for reference in read}
+
+
+def stand_in_name(number: int) -> str:
+    """For a copy of the file with this number among the model's."""
+    return f"swmm-manhole-input-{number}"
 
 
 def with_own_names(message: str, model: Model) -> str:

@@ -7,6 +7,7 @@ from datetime import timedelta
 import numpy as np
 
 from swmm_manhole.inp.model import Model
+from swmm_manhole.inp.sections.loads import flow_rows
 from swmm_manhole.inp.sections.options import OptionRows
 from swmm_manhole.inp.syntax.document import Document, Row, quoted
 from swmm_manhole.network.model import name_key
@@ -122,6 +123,14 @@ def climate_alone(model: Model, step: float) -> Model:
     kept += [row for row in document.rows("ADJUSTMENT") if row.says(0, "TEMP") or row.says(0, "EVAP")]
     added = ["[STORAGE]", "tank 0 2e4 1e4 FUNCTIONAL 0 0 1000 0 1", "[OUTFALLS]", "out 0 FREE", "[WEIRS]"]
     added += ["spill tank out TRANSVERSE 1.5e4 1", "[XSECTIONS]", "spill RECT_OPEN 1 1 0 0"]
+    # SWMM closes a climate file only if it has computed runoff.
+    added += [
+        "[TIMESERIES]",
+        "swmm-manhole-dry 0 0",
+        "[RAINGAGES]",
+        "dry VOLUME 24 1 TIMESERIES swmm-manhole-dry",
+    ]
+    added += ["[SUBCATCHMENTS]", "field dry out 1 100 1 1 0"]
     return _reduced(
         model, kept, [*added, "[OPTIONS]", f"WET_STEP {_clock(step)}", f"DRY_STEP {_clock(step)}"], step
     )
@@ -168,11 +177,7 @@ def _bends(model: Model) -> Iterator[np.ndarray]:
     if document.rows("SUBCATCHMENT") or document.rows("RDII"):
         yield np.array([0.0, wet_step(model)])
     series = model.series()
-    rows = {
-        name_key(row.tokens[2]): row
-        for row in document.rows("INFLOW")
-        if row.says(1, "FLOW") and row.given(2)
-    }
+    rows = {name_key(row.tokens[2]): row for row in flow_rows(document, "INFLOW") if row.given(2)}
     for row in rows.values():
         points = series.time_series(row, 2)
         # Beyond its ends a series is zero, which may be a jump.

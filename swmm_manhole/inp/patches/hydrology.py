@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from swmm_manhole.inp.sections.loads import flow_rows
 from swmm_manhole.inp.sections.options import OptionRows
 from swmm_manhole.inp.syntax.document import Document, Row, to_number, with_tokens
 
@@ -23,6 +24,8 @@ _POSITIONS = {
     **{"dry-weather": (2,), "rdii": (2,), "inflow": (5, 6)},
     **{"HORTON": (1, 2), "GREEN_AMPT": (2,), "CURVE_NUMBER": (1,)},
 }
+_LARGEST_CURVE_NUMBER = 99.0
+"""SWMM takes any above it for this."""
 _INFLOW_DEFAULTS = ["FLOW", "1.0", "1.0"]
 _METHODS = ("HORTON", "MODIFIED_HORTON", "GREEN_AMPT", "MODIFIED_GREEN_AMPT", "CURVE_NUMBER")
 
@@ -37,10 +40,9 @@ class Value(NamedTuple):
 def values_of(document: Document, kind: str) -> Iterator[Value]:
     """Those that are not zero."""
     usual = OptionRows(document).choice("INFILTRATION", *_METHODS) if kind == "infiltration" else kind
-    for row in document.rows(SECTIONS[kind]):
+    section = SECTIONS[kind]
+    for row in flow_rows(document, section) if kind in ("dry-weather", "inflow") else document.rows(section):
         tokens, form = row.tokens, usual
-        if kind in ("dry-weather", "inflow") and not row.says(1, "FLOW"):
-            continue
         if kind == "inflow":
             tokens = tokens + _INFLOW_DEFAULTS[len(tokens) - 3 :]
         if kind == "infiltration" and tokens[-1].upper() in _METHODS:
@@ -66,7 +68,7 @@ def scaled(document: Document, factors: Mapping[str, Mapping[str, float]]) -> Do
 def _times(value: Value, kind: str, factor: float) -> float:
     """A curve number stands for the soil's retention, 1000/CN - 10, and that is what grows."""
     if value.is_curve_number:
-        return 1000.0 / (factor * max(1000.0 / abs(value.number) - 10.0, 0.0) + 10.0)
+        return 1000.0 / (factor * (1000.0 / min(abs(value.number), _LARGEST_CURVE_NUMBER) - 10.0) + 10.0)
     return min(value.number * factor, 100.0) if kind == "imperviousness" else value.number * factor
 
 

@@ -28,14 +28,12 @@ def design_inflows(
         )
     for row in document.rows("RDII"):
         inflows[row.key] += _INFILTRATING * _RAIN * row.number(2, "sewershed area", 0.0) * units.land_area
-    for row in document.rows("DWF"):
-        if row.says(1, "FLOW"):
-            inflows[row.key] += row.number(2, "dry weather flow", 0.0) * units.flow
-    for row in document.rows("INFLOW"):
-        if row.says(1, "FLOW"):
-            points = series.time_series(row, 2) if row.text(2, "time series") else ()
-            peak = max((value for _, value in points), default=0.0) * row.number(5, "scale factor", 1.0)
-            inflows[row.key] += (peak + row.number(6, "baseline", 0.0)) * units.flow
+    for row in flow_rows(document, "DWF"):
+        inflows[row.key] += row.number(2, "dry weather flow", 0.0) * units.flow
+    for row in flow_rows(document, "INFLOW"):
+        points = series.time_series(row, 2) if row.text(2, "time series") else ()
+        peak = max((value for _, value in points), default=0.0) * row.number(5, "scale factor", 1.0)
+        inflows[row.key] += (peak + row.number(6, "baseline", 0.0)) * units.flow
     for row in document.rows("GROUNDWATER"):
         if row.key in catchments and row.given(2):
             area = catchments[row.key].number(3, "area", 0.0) * units.land_area
@@ -46,16 +44,23 @@ def design_inflows(
     return {key: max(inflow, 0.0) for key, inflow in inflows.items()}
 
 
+def flow_rows(document: Document, section: str) -> list[Row]:
+    """Those of water. As in SWMM, a pollutant's name comes first, even if it starts with FLOW."""
+    pollutants = document.grouped("POLLUT")
+    rows = document.rows(section)
+    return [row for row in rows if row.says(1, "FLOW") and name_key(row.tokens[1]) not in pollutants]
+
+
 def stormwater_nodes(document: Document, nodes: Container[str]) -> set[str]:
     """The keys of those that get runoff or a given inflow. Sewage and groundwater never come by a grate."""
     catchments = {row.key: row for row in document.rows("SUBCATCHMENT")}
-    given = {row.key for row in document.rows("INFLOW") if row.says(1, "FLOW")}
+    given = {row.key for row in flow_rows(document, "INFLOW")}
     return given | {receiving_node(row, catchments, nodes) for row in catchments.values()}
 
 
 def inflow_files(document: Document) -> list[str]:
     """The names of the files that the design inflows are taken from."""
-    used = {name_key(row.tokens[2]) for row in document.rows("INFLOW") if row.says(1, "FLOW")}
+    used = {name_key(row.tokens[2]) for row in flow_rows(document, "INFLOW")}
     files = (row for row in document.rows("TIMESERIES") if row.says(1, "FILE") and row.given(2))
     rows = (*(row for row in files if row.key in used), *_interface_rows(document))
     return list(dict.fromkeys(row.tokens[2] for row in rows))

@@ -1,6 +1,7 @@
 """The slopes of conduits as SWMM takes them, and which conduits it turns round."""
 
 import math
+import os
 
 from swmm_manhole.inp.model import Model
 from swmm_manhole.inp.sections import nodes
@@ -41,10 +42,14 @@ class Slopes:
         """Rounding decides whether SWMM turns a level conduit, so these are its sums in its order."""
         key = name_key(conduit.name)
         row, section = self._conduit_rows[key], self._section_rows[key]
-        invert = row.find(1 + side, "node", self._node_rows).number(1, "invert") / self._foot
+        invert = self._feet(row.find(1 + side, "node", self._node_rows).number(1, "invert"))
         offset = 0.0
         if not row.says(5 + side, "*"):
-            offset = max(row.number(5 + side, "offset") / self._foot - invert * self._offsets_are_levels, 0.0)
+            offset = max(self._feet(row.number(5 + side, "offset")) - invert * self._offsets_are_levels, 0.0)
         if section.says(1, "FILLED_CIRCULAR"):
-            offset += section.number(3, "sediment depth") / self._foot
+            offset += self._feet(section.number(3, "sediment depth"))
         return offset + invert
+
+    def _feet(self, length: float) -> float:
+        """The compiler of SWMM for Windows multiplies by the reciprocal, which rounds otherwise."""
+        return length * (1.0 / self._foot) if os.name == "nt" else length / self._foot

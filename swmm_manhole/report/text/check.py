@@ -35,6 +35,13 @@ def verdict(levels: pd.DataFrame, survey: pd.DataFrame, summary: Mapping[str, An
     nodes = worst_first(levels).drop_duplicates("node")
     failing, open_ = (nodes["node"][nodes["status"] == status].tolist() for status in (FAIL, DEPENDS))
     among = f" in at least one of {len(storms)} storms" if len(storms) > 1 else ""
+    if gaps := [
+        f"No verdict on {name}. {gap}" for name, storm in storms.items() for gap in storm["incomplete"]
+    ]:
+        fails = f"The network fails at {_listed(failing)}: there the whole band {limit}{among}."
+        return (
+            [fails, *(gap.replace("No verdict on", "More may fail in") for gap in gaps)] if failing else gaps
+        )
     if failing:
         first = f"The network fails at {_listed(failing)}: there the whole band {limit}{among}."
         first += f" At {_listed(open_, 'more ')} it depends on what is unknown." if open_ else ""
@@ -54,6 +61,8 @@ def figures(levels: pd.DataFrame, summary: Mapping[str, Any]) -> list[tuple[str,
     """Each node counts by its worst storm."""
     counts = worst_first(levels).drop_duplicates("node")["status"].value_counts()
     words = {FAIL: "nodes fail", DEPENDS: "nodes depend on what is unknown", PASS: "nodes pass"}
+    if any(storm["incomplete"] for storm in summary["storms"].values()):
+        words[DEPENDS] = "nodes have no verdict"
     asked = f"{summary['settings']['freeboard']:g} {summary['units']['length']}", "freeboard required"
     return [*((f"{counts.get(status, 0):,}", meaning) for status, meaning in words.items()), asked]
 

@@ -23,7 +23,13 @@ def ranked(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def level_finding(table: pd.DataFrame, summary: Mapping[str, Any]) -> str:
-    """The first sentence."""
+    """The first sentence. Any doubt that the storm was simulated comes before it."""
+    if gaps := summary.get("incomplete"):
+        return " ".join([*gaps, "What follows holds only for the simulated period.", _effect(table, summary)])
+    return _effect(table, summary)
+
+
+def _effect(table: pd.DataFrame, summary: Mapping[str, Any]) -> str:
     unit, count = summary["units"]["length"], summary["manholes_with_losses"]
     if not count and (kept := summary["manholes_left_alone"]):
         return (

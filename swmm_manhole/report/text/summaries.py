@@ -8,10 +8,11 @@ import pandas as pd
 from swmm_manhole.engines.study import Study
 from swmm_manhole.english import counted, name_some
 from swmm_manhole.network.solver_settings import SolverSettings
-from swmm_manhole.option_values import PASS, STATUSES, VERDICTS
+from swmm_manhole.option_values import DEPENDS, FAIL, PASS, STATUSES, VERDICTS
 from swmm_manhole.results.evidence import Evidence
 from swmm_manhole.results.result import SCHEMA_VERSION, RunResult
 from swmm_manhole.results.storm import Storm
+from swmm_manhole.runs.completeness import storm_gaps
 from swmm_manhole.runs.summary import provenance
 from swmm_manhole.runs.warnings import NOISE, assumptions, oscillation_note
 
@@ -26,7 +27,9 @@ def comparison_summary(
     trust: dict[str, Any],
     problems: list[str],
 ) -> dict[str, Any]:
-    notes = [*assumptions(study), *problems, *oscillation_note(table)]
+    peaks = (evidence.saint_venant or evidence.swmm).dynamic.peaks
+    gaps = storm_gaps(study, peaks) if peaks else []
+    notes = [*gaps, *assumptions(study), *problems, *oscillation_note(table)]
     sources: dict[str, list[str]] = {}
     ours = {"saint-venant": evidence.saint_venant.dynamic} if evidence.saint_venant else {}
     for variant, result in {**runs, **ours}.items():
@@ -46,6 +49,7 @@ def comparison_summary(
         "estimates": [names.get(id(pair), "dynamic") for pair in evidence.estimates],
         "flood_volume_change": flood_volume_change,
         "trust": trust,
+        "incomplete": gaps,
         "warnings": notes + own,
     }
     if "diffusive" in runs:
@@ -90,7 +94,7 @@ def check_summary(
     sources: dict[str, list[str]] = {}
     found = {}
     for study, storm in zip(studies, storms, strict=True):
-        for note in dict.fromkeys([*assumptions(study), *_limits(study, storm), *storm.notes]):
+        for note in dict.fromkeys([*assumptions(study), *storm.gaps, *_limits(study, storm), *storm.notes]):
             sources.setdefault(note, []).append(storm.name)
         source, statuses = (
             provenance(study, solver),
@@ -99,6 +103,7 @@ def check_summary(
         found[storm.name] = {
             **{status: int((statuses == status).sum()) for status in STATUSES},
             "runs": storm.runs,
+            "incomplete": storm.gaps,
             **{key: source[key] for key in ("input", "input_sha256")},
         }
     first = provenance(studies[0], solver)
@@ -120,7 +125,9 @@ def check_summary(
 def _limits(study: Study, storm: Storm) -> list[str]:
     """What makes a status or a band mean less than it seems to."""
     register, levels = study.inventory.settings.register, storm.levels
-    judged = levels[(levels["status"] != PASS) & (levels["kind"] != "outfall")]
+    judged = levels[
+        levels["status"].isin([FAIL] if storm.gaps else [FAIL, DEPENDS]) & (levels["kind"] != "outfall")
+    ]
     sealed = [
         study.network.nodes[index].name
         for index in judged.index

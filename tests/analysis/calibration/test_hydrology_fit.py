@@ -9,6 +9,7 @@ from swmm_manhole import InputError, calibrate
 from swmm_manhole.analysis.calibration.parameters import parse_parameters
 from swmm_manhole.tables.gauges.reading import read_gauges
 from swmm_manhole.workflows.inputs import open_study
+from tests.engines.implicit.test_cases import CASES
 from tests.sketch import Sketch
 
 SHARP, SOFT = (0, 8, 30, 12, 0, 0, 20, 5, 0), (0, 4, 6, 10, 14, 10, 6, 2, 0)
@@ -152,3 +153,12 @@ def test_groups(tmp_path, fit, members):
     (gauges,), _ = read_gauges(pd.DataFrame({"west flow": 1.0, "out flow": 2.0}, times), [study.model])
     found = parse_parameters([fit], study, gauges=gauges)
     assert [tuple(name.upper() for name in parameter.members) for parameter in found] == members
+
+
+def test_a_gauges_area_follows_street_inlets(tmp_path):
+    model, gauge = (CASES / "readers" / f"gauge_area.{kind}" for kind in ("inp", "csv"))
+    result = calibrate(
+        model, tmp_path / "out", observed=gauge, fit="imperviousness:gauge=P", engine="saint-venant"
+    )
+    assert len(result.parameters) == 1
+    assert result.fit.query("variant == 'after'")["nse"].min() > 0.98

@@ -65,7 +65,7 @@ def test_roughness_patches_one_column_and_can_be_undone(tmp_path):
         re.sub(
             r"(?m)^;swmm-manhole: \S+ gets \S+ over 0.013\n(\S+ \S+ \S+ \S+) \S+(.*)$",
             r"\1 0.013\2",
-            once.read_text(),
+            re.sub(";swmm-manhole settings: .*\n", "", once.read_text()),
         )
         == model.read_text()
     )

@@ -49,6 +49,7 @@ def test_the_toolkit_gives_the_same_results_as_the_library(tmp_path, monkeypatch
     fast = swmm_manhole.run(model)
     monkeypatch.setattr(library, "_FILE_NAMES", ("no-such-library",))
     monkeypatch.setattr(sys, "executable", "qgis")  # as inside another program, where no worker can start
+    monkeypatch.setattr(sys, "exec_prefix", str(tmp_path))
     slow = swmm_manhole.run(model)
     pd.testing.assert_frame_equal(slow.heads(), fast.heads())
     pd.testing.assert_frame_equal(slow.links, fast.links)
@@ -102,7 +103,7 @@ def test_losses_follow_a_flow_that_reverses(tmp_path):
 @pytest.mark.parametrize("routing", ["KINWAVE", "STEADY"])
 def test_other_routing_is_refused_unless_switched(tmp_path, routing):
     model = tee(FLOW_ROUTING=routing).write(tmp_path)
-    with pytest.raises(swmm_manhole.InputError, match="--dynamic-wave"):
+    with pytest.raises(swmm_manhole.InputError, match="dynamic_wave=True"):
         swmm_manhole.run(model)
     switched = swmm_manhole.run(model, dynamic_wave=True)
     pd.testing.assert_frame_equal(switched.heads(), swmm_manhole.run(tee().write(tmp_path)).heads())

@@ -59,6 +59,7 @@ def test_the_plugin_needs_no_working_folder_and_no_plain_temporary_one(tmp_path,
     with swmm_manhole.ManholeSimulation(model) as simulation:
         flows = [Links(simulation)["out"].flow for _ in simulation]
     assert flows[-1] == pytest.approx(TOTAL, rel=0.01)
+    assert all(model.with_suffix(kind).stat().st_size for kind in (".rpt", ".out"))
     assert (Path().stat().st_mtime_ns, list((tmp_path / "Björn").iterdir())) == (before, [])
 
 

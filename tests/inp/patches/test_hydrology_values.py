@@ -16,6 +16,7 @@ from tests.sketch import tee
         ("infiltration", "INFILTRATION", "M 75 40 4 7 0", "M 150 80 4 7 0"),
         ("infiltration", "INFILTRATION", "M 90 3 0.2 GREEN_AMPT", "M 90 6 0.2 GREEN_AMPT"),
         ("infiltration", "INFILTRATION", "M 80 0 7 CURVE_NUMBER", "M 66.6667 0 7 CURVE_NUMBER"),
+        ("infiltration", "INFILTRATION", "M 100 0 7 CURVE_NUMBER", "M 98.0198 0 7 CURVE_NUMBER"),
         ("dry-weather", "DWF", "M FLOW 0.01", "M FLOW 0.02"),
         ("dry-weather", "DWF", "M TSS 10", "M TSS 10"),
         ("rdii", "RDII", "M UH 4", "M UH 8"),
@@ -27,3 +28,13 @@ def test_doubling(tmp_path, kind, section, row, doubled):
     document = read_model(tee().add(section, row).write(tmp_path)).document
     written = scaled(document, {kind: {"M": 2.0}}).to_bytes().decode()
     assert written.split() == tee().add(section, doubled).text().split()
+
+
+@pytest.mark.parametrize(
+    ("kind", "section", "row"),
+    [("dry-weather", "DWF", "M FlowTracer 10"), ("inflow", "INFLOWS", "M FlowTracer to_A CONCEN 1 1")],
+)
+def test_a_pollutant_that_is_named_like_flow_is_left_alone(tmp_path, kind, section, row):
+    sketch = tee().add("POLLUTANTS", "FlowTracer MG/L 0 0 0 0").add(section, row)
+    document = read_model(sketch.write(tmp_path)).document
+    assert scaled(document, {kind: {"M": 2.0}}).to_bytes() == document.to_bytes()

@@ -3,7 +3,6 @@
 import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 import swmm_manhole
 from tests.analysis.design.test_design import sewer
@@ -18,6 +17,8 @@ pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on the PAT
 @pytest.fixture
 def open_report():
     """A page. At the end, it must have had no error and made no request."""
+    from playwright.sync_api import sync_playwright
+
     problems = []
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET).new_page()

@@ -93,6 +93,8 @@ def test_rows_are_matched_by_position_where_asked(tmp_path):
         ("node,diameter,units\nM,4,ft", 1.2192),
         ("node;diameter\nM;Ø1.200 mm", 1.2),
         ("node;diameter (mm)\nM;1 500", 1.5),
+        ("node;diameter (mm)\nM;1.050,5", 1.0505),
+        ("node;diameter (mm)\nM;１５００", 1.5),
         ("node;diameter\nM;4'-6\"", 1.3716),
         ("node,size\nM,1200 x 900 mm", 1.172646),
         ("node,width_mm,length_mm\nM,1200,900", 1.172646),
@@ -112,7 +114,7 @@ def test_sizes_as_registers_give_them(tmp_path, text, diameter):
     [("CMS", 1200, "mm"), ("CMS", 48, "in"), ("CMS", 120, "cm"), ("CFS", 48, "in"), ("CFS", 1.2, "m")],
 )
 def test_an_implausible_size_names_its_likely_unit(tmp_path, units, size, likely):
-    with pytest.raises(InputError, match=f"line 2: .*add --size-unit {likely}\\."):
+    with pytest.raises(InputError, match=f'line 2: .*add size_unit="{likely}"\\.'):
         read(tmp_path, f"node,diameter\nM,{size}", units)
     found = read(tmp_path, f"node,diameter\nM,{size}", size_unit=likely)["diameter"][0]
     assert found == pytest.approx(1.2, abs=0.02)
@@ -216,7 +218,7 @@ def test_the_size_is_found_among_distractions(tmp_path, text):
         ("ID,Width,Length\nM,1.2,90\n", "1.2 by 90 m is not plausible"),
         ('ID,Diameter,Note\nM,1.5,"old\nA,1.2,\n', "line 2.*never closed"),
         ("ID,Name,Diameter\nM,A,1.5\nA,B,1.2\n", "both 'ID' and 'Name'"),
-        ("ID,Method\nM,GPS\n", "--column method="),
+        ("ID,Method\nM,GPS\n", 'columns={"method": ""}'),
     ],
 )
 def test_what_cannot_be_settled_is_refused(tmp_path, text, message):

@@ -1,0 +1,49 @@
+"""Whether a run holds the whole of a storm. Without that, its peaks say nothing of a design."""
+
+import numpy as np
+
+from swmm_manhole.engines.study import Study
+from swmm_manhole.english import counted, name_some
+from swmm_manhole.inp.sections.periods import missed_series
+from swmm_manhole.results.peaks import BIN, Peaks
+
+_TRICKLE = 1e-7
+"""In m³/s."""
+_RISING, _RISING_FAST = 0.02 / 3600.0, 0.3 / 3600.0
+"""In m/s. The second is for a node that is under half full, where a day's sewage may be rising too."""
+_AT_THE_PEAK = 0.001
+
+
+def storm_gaps(study: Study, peaks: Peaks) -> list[str]:
+    """Sentences that say why the storm was not simulated in full, and what to do. Mostly there are none."""
+    if missed := missed_storm(study):
+        return missed
+    if not (np.abs(peaks.flows.peak) > _TRICKLE).any() and not _rising_nodes(study, peaks):
+        return [
+            "The storm was not simulated: no water flows in any link. Check the model's rain and inflows."
+        ]
+    if names := _rising_nodes(study, peaks):
+        return [
+            f"The run ends before the storm's peak: levels are still rising at {counted(len(names), 'node')} "
+            f"({name_some(names)}). Set a later END_DATE or END_TIME."
+        ]
+    return []
+
+
+def missed_storm(study: Study) -> list[str]:
+    """Those that need no run to tell."""
+    advice = "Check the dates in [OPTIONS] and in the series."
+    return [f"The storm was not simulated: {why}. {advice}" for why in missed_series(study.model)]
+
+
+def _rising_nodes(study: Study, peaks: Peaks) -> list[str]:
+    """Those that end at their highest, the fastest first."""
+    if peaks.clock["bins"][0] < 2:
+        return []
+    nodes, last = study.network.nodes, peaks.heads.last
+    rates = (last - peaks.heads.before_last) / BIN
+    shallow = last < 0.5 * (np.array([node.invert for node in nodes]) + peaks.crowns)
+    rising = (rates > np.where(shallow, _RISING_FAST, _RISING)) & (
+        last >= peaks.highest - _AT_THE_PEAK - BIN * rates
+    )
+    return [nodes[n].name for n in np.argsort(-rates).tolist() if rising[n] and not nodes[n].outfall]
