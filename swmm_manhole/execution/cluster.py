@@ -13,6 +13,7 @@ from swmm_manhole.notices import LOGGER
 
 _CONNECT_SECONDS = 10
 _LOOK_SECONDS = 3.0
+_DASK_LOGGERS = ("distributed", "distributed.client", "tornado.application")
 _own = threading.local()
 
 
@@ -30,7 +31,10 @@ class Cluster:
         # A task, unlike scattered data, is computed again if its worker dies.
         self._shared = self._client.submit(bytes, shared, pure=False)
         self._address, self._has_workers = scheduler, True
-        self._silenced: dict[logging.Logger, int] = {}
+        # Dask would log a traceback for each connection that it loses. Our error says it in one line.
+        self._levels = {logger: logger.level for logger in map(logging.getLogger, _DASK_LOGGERS)}
+        for logger in self._levels:
+            logger.setLevel(logging.CRITICAL)
 
     def map(
         self,
@@ -63,12 +67,11 @@ class Cluster:
         except (CancelledError, OSError, RuntimeError) as error:
             if self._client.status == "running" and not isinstance(error, CancelledError | OSError):
                 raise
-            self._silence()
             raise SimulationError(f"the Dask scheduler at {self._address} has stopped answering") from None
 
     def close(self) -> None:
         self._client.close()
-        for logger, level in self._silenced.items():
+        for logger, level in self._levels.items():
             logger.setLevel(level)
 
     def _look(self) -> None:
@@ -79,12 +82,6 @@ class Cluster:
             LOGGER.warning(
                 f"The cluster at {self._address} has no worker left. Waiting for one: Ctrl-C stops."
             )
-
-    def _silence(self) -> None:
-        """Dask would log a traceback for each connection that it has lost."""
-        for logger in map(logging.getLogger, ("distributed", "tornado")):
-            self._silenced.setdefault(logger, logger.level)
-            logger.setLevel(logging.CRITICAL)
 
 
 def _run_in_own_worker(
