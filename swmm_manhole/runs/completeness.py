@@ -18,14 +18,14 @@ def storm_gaps(study: Study, peaks: Peaks) -> list[str]:
     """Sentences that say why the storm was not simulated in full, and what to do. Mostly there are none."""
     if missed := missed_storm(study):
         return missed
-    if not (np.abs(peaks.flows.peak) > _TRICKLE).any() and not _rising_nodes(study, peaks):
-        return [
-            "The storm was not simulated: no water flows in any link. Check the model's rain and inflows."
-        ]
     if names := _rising_nodes(study, peaks):
         return [
             f"The run ends before the storm's peak: levels are still rising at {counted(len(names), 'node')} "
             f"({name_some(names)}). Set a later END_DATE or END_TIME."
+        ]
+    if not (np.abs(peaks.flows.peak) > _TRICKLE).any():
+        return [
+            "The storm was not simulated: no water flows in any link. Check the model's rain and inflows."
         ]
     return []
 

@@ -35,16 +35,15 @@ def verdict(levels: pd.DataFrame, survey: pd.DataFrame, summary: Mapping[str, An
     nodes = worst_first(levels).drop_duplicates("node")
     failing, open_ = (nodes["node"][nodes["status"] == status].tolist() for status in (FAIL, DEPENDS))
     among = f" in at least one of {len(storms)} storms" if len(storms) > 1 else ""
-    if gaps := [
-        f"No verdict on {name}. {gap}" for name, storm in storms.items() for gap in storm["incomplete"]
-    ]:
-        fails = f"The network fails at {_listed(failing)}: there the whole band {limit}{among}."
-        return (
-            [fails, *(gap.replace("No verdict on", "More may fail in") for gap in gaps)] if failing else gaps
-        )
+    lead = "More may fail in" if failing else "No verdict on"
+    gaps = [f"{lead} {name}. {gap}" for name, storm in storms.items() for gap in storm["incomplete"]]
     if failing:
         first = f"The network fails at {_listed(failing)}: there the whole band {limit}{among}."
+        if gaps:
+            return [first, *gaps]
         first += f" At {_listed(open_, 'more ')} it depends on what is unknown." if open_ else ""
+    elif gaps:
+        return gaps
     elif open_:
         first = f"It depends on what is unknown: at {_listed(open_)}, part of the band {limit}{among}."
     else:
