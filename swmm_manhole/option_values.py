@@ -6,6 +6,7 @@ Where there is a default, it comes first. The methods and floors are in `losses/
 ENGINES = {"swmm": "SWMM", "diffusive": "Diffusive", "saint-venant": "Saint-Venant"}
 """With the name that a reader sees."""
 LOSSES = ("dynamic", "static", "original")
+CHECKED_LOSSES = ("dynamic", "original")
 VARIANTS = {
     "original": ("swmm", "original"),
     "static": ("swmm", "static"),
@@ -25,24 +26,16 @@ VARIABLES = ("head", "depth", "flow", "velocity", "pipe-depth")
 DATE_ORDERS = ("dmy", "mdy")
 SIZE_UNITS = ("m", "mm", "cm", "ft", "in")
 REGISTER_COLUMNS = (
-    *(
-        "node",
-        "diameter",
-        "width",
-        "length",
-        "area",
-        "shape",
-        "unit",
-        "benching",
-        "eccentricity",
-        "method",
-        "kind",
-        "inflow",
-        "x",
-        "y",
-    ),
+    *("node", "diameter", "width", "length", "area", "shape", "unit", "benching", "eccentricity"),
+    *("method", "kind", "inflow", "k", "freeboard", "x", "y"),
 )
 EXPORTS = ("xlsx", "gpkg")
 STATUSES = FAIL, DEPENDS, PASS = "fail", "depends", "pass"
 MEMBERS, FEWEST_MEMBERS = 32, 8
 """Of a design check's ensemble."""
+RAIN_UNITS = ("mm", "in", "mm/h", "in/h", "l/s/ha", "cumulative-mm", "cumulative-in")
+TIME_UNITS = ("min", "h", "s")
+DRAIN_HOURS = 3.0
+"""How long a design storm's run goes on after its rain."""
+EXEMPTED = "exempt"
+"""The status of a node that is not judged."""

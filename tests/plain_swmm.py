@@ -1,7 +1,11 @@
 """The real engine with nothing of ours in between, and damaged copies of models."""
 
 import re
+import subprocess
+import sys
+import tempfile
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pyswmm
@@ -11,6 +15,8 @@ from swmm_manhole.errors import InputError
 from swmm_manhole.inp.model import from_document
 from swmm_manhole.inp.syntax.document import Document
 from tests.readers import ODD_TOKENS
+
+_NODE_KINDS = ("JUNCTION", "OUTFALL", "STORAGE", "DIVIDER")
 
 
 def final_state(path, look):
@@ -57,3 +63,15 @@ def result_or_named_line(reader, text):
     except InputError as error:
         assert re.match(r"any, line \d+: ", str(error))
         return None
+
+
+def highest_levels(path):
+    """The maximum HGL at each node, from SWMM's own report of a run in a process of its own."""
+    run = (
+        "import sys; from swmm.toolkit import solver; solver.swmm_run(sys.argv[1], 'plain.rpt', 'plain.out')"
+    )
+    with tempfile.TemporaryDirectory() as scratch:
+        subprocess.run([sys.executable, "-c", run, path], cwd=scratch, check=True, capture_output=True)
+        report = (Path(scratch) / "plain.rpt").read_text("utf-8", "replace")
+    rows = map(str.split, report.split("Node Depth Summary")[1].split("Node Inflow Summary")[0].splitlines())
+    return {row[0]: float(row[4]) for row in rows if row[1:2] and row[1] in _NODE_KINDS}

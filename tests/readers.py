@@ -10,9 +10,11 @@ from swmm_manhole.inp.for_swmm.engine_copy import write_engine_copy
 from swmm_manhole.inp.model import read_model
 from swmm_manhole.inp.syntax.document import Document
 from swmm_manhole.tables.coefficients import read_coefficients
+from swmm_manhole.tables.criteria import read_criteria
 from swmm_manhole.tables.gauges.gauge import GaugeOptions
 from swmm_manhole.tables.gauges.reading import read_gauges
 from swmm_manhole.tables.register.reading import read_manholes_table
+from swmm_manhole.tables.storms.reading import StormUnits, read_storms
 
 MODEL = Path(__file__).parent / "data" / "every_part.inp"
 ODD_TOKENS = [
@@ -49,6 +51,15 @@ def coefficients(path):
     read_coefficients(path)
 
 
+def storms(path):
+    for storm in read_storms(path, StormUnits())[0]:
+        assert storm.step >= 1 and min(storm.depths) >= 0.0 and sum(storm.depths) > 0.0
+
+
+def criteria(path):
+    read_criteria(path, ["10 year", "100 year"], "m")
+
+
 def observations(path):
     read_gauges(path, [_known_model()], GaugeOptions("head"))
 
@@ -56,7 +67,8 @@ def observations(path):
 SAMPLES = {
     model: [MODEL.read_text()],
     manholes: [
-        "Survey\nnode;diameter;benching;eccentricity;method\nM;1,5;full;0,1;hec22\nA;;;;none\n",
+        "Survey\nnode;diameter;benching;eccentricity;method;K;freeboard\nM;1,5;full;0,1;hec22;;30 cm\n"
+        "A;;;;none;0,5;exempt\n",
         "MH ID,Size (mm),shape\n,mm\nM,1200 x 900,rect\n04-Mar,4 ft\n",
         "Kennung;Form;Breite;Länge;chamber_area;K\n;;cm;cm;m2\nM;rund;150;150;1,7;0,5\nA;RHK;100;1;;\nN;;;;2\n",
     ],
@@ -65,6 +77,11 @@ SAMPLES = {
         ' "geometry": {"type": "Point", "coordinates": [ 0, 1 ] } }, {"attributes": {"node": "A" } } ] }'
     ],
     coefficients: ["Floor;y/D;Deflection;KE;Velocity\nhalf;1;0°;0,1;outflow\n;;90;1\n;2;0;0,2\n;;90;1\n"],
+    storms: [
+        "Design storms\ntime (min),10 year,100 year\n,mm,in/h\n5,1,0.5\n10,4,2\n15,2,1\nTotal,7,\n",
+        "storm;time;cumulative depth (mm)\nA;0:00;0\n;0:10;1,5\n;0:30;4\nB;0:00;0\n;0:10;2\n",
+    ],
+    criteria: ["storm,level,below,margin (ft)\n10-yr,HGL,crown,0\nall,EGL,ground,6 in\n"],
     observations: [
         "time,element,variable,value\n2020-01-01 00:01,M,head,3.1\n2020-01-01T00:02:00Z,M,head,3.2\n",
         "Date\tTime\tM depth (m)\tflow_main\n\t\tm\tm3/s\n"

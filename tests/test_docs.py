@@ -11,7 +11,6 @@ from swmm_manhole.cli import main
 from tests.sketch import tee
 
 ROOT = Path(__file__).parents[1]
-TUTORIAL = ROOT / "docs" / "tutorial.md"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLES = [
     code for page in PAGES for code in re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
@@ -25,15 +24,18 @@ def test_an_example_runs(code, tmp_path, monkeypatch, capsys):
     assert capsys.readouterr().out
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/tutorial.md", "docs/calibration.md", "docs/check.md"])
+@pytest.mark.parametrize(
+    "name", ["README.md", "docs/tutorial.md", "docs/calibration.md", "docs/check.md", "docs/submittal.md"]
+)
 def test_the_commands_run(name, tmp_path, monkeypatch):
-    """On a model that has the names which the pages use, with the tutorial's tables."""
+    """On a model that has the names which the pages use, with the manual's tables."""
     monkeypatch.chdir(tmp_path)
-    model = tee(minutes=12, step=2).add("TAGS", "Link out old").text()
+    sketch = tee(minutes=12, step=2).add("TAGS", "Link out old").add("TIMESERIES", "rain 0:00 1")
+    sketch.add("RAINGAGES", "G INTENSITY 0:05 1 TIMESERIES rain").add("SUBCATCHMENTS", "S G A 0.1 50 30 1 0")
+    model = sketch.add("SUBAREAS", "S 0.012 0.1 0 0 100 OUTLET").add("INFILTRATION", "S 75 10 4 7 0").text()
     Path("model.inp").write_text(re.sub(r"\bM\b", "M12", model).replace("out ", "P7 "))
-    for file, table in re.findall(
-        r"`(\w+\.csv)`:\n\n```csv\n(.*?)```", TUTORIAL.read_text("utf-8"), re.DOTALL
-    ):
+    pages = "".join(page.read_text("utf-8") for page in PAGES)
+    for file, table in re.findall(r"`(\w+\.csv)`:\n\n```csv\n(.*?)```", pages, re.DOTALL):
         Path(file).write_text(table)
     lines = re.findall(
         r"(?m)^swmm-manhole (\w+ (?:model|calibration/calibrated)\.inp .*)",

@@ -18,6 +18,7 @@ from benchmarks import (
     release,
     scaling,
     starting,
+    submittal,
     workers,
 )
 from swmm_manhole.losses.choices import Method
@@ -25,7 +26,7 @@ from swmm_manhole.losses.choices import Method
 PARTS = (
     *("losses", "findings", "null", "handover", "bands", "check-time", "agreement", "speed", "diffusive"),
     *("convert", "scale", "size", "year", "start", "workers", "release", "compare-time", "fit-time"),
-    *("evidence", "convergence", "routing"),
+    *("evidence", "convergence", "routing", "submittal"),
 )
 
 
@@ -64,6 +65,7 @@ def main(
         "null": lambda: findings.null_test(engines.runnable(paths)),
         "handover": lambda: handover.constant_coefficients(engines.runnable(paths), method),
         "bands": lambda: bands.honesty(engines.runnable(paths)),
+        "submittal": lambda: submittal.reproduced(engines.runnable(paths)),
         "evidence": lambda: evidence.head_loss_by_basis(engines.runnable(paths)),
         "check-time": lambda: bands.cost(engines.runnable(paths)),
         "agreement": lambda: full_equations.agreement(engines.runnable(paths)),

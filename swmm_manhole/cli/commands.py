@@ -17,7 +17,7 @@ from swmm_manhole.cli import options
 from swmm_manhole.cli.repeats import Command
 from swmm_manhole.errors import InputError, ManholeError
 from swmm_manhole.notices import LOGGER
-from swmm_manhole.option_values import FORMS, MEMBERS
+from swmm_manhole.option_values import CHECKED_LOSSES, FORMS
 from swmm_manhole.version import __version__
 
 _BAD_INPUT, _FAILED, _INTERRUPTED = 2, 1, 130
@@ -204,20 +204,16 @@ def compare(**arguments: Any) -> None:
 
 
 @main.command()
-@click.argument("models", type=options.PATH, nargs=-1, required=True, metavar="MODEL.inp...")
 @options.output("DIR", "The folder to write.")
+@options.design
 @click.option(
-    "--freeboard", default=0.0, help="How far below the rim a level must stay, in m or ft. [default: 0]"
+    "--hand-over", is_flag=True, help="Write a model for each storm, and report plain SWMM's levels."
 )
-@click.option("--members", default=MEMBERS, show_default=True, help="Runs of each storm with other manholes.")
-@click.option("--seed", default=0, show_default=True, help="Of those manholes.")
-@options.export
-@options.crs
-@options.report_and_workers
+@options.choice("--losses", CHECKED_LOSSES, "Add manhole losses, or judge each file as it stands.")
 @options.manholes
 @options.simulation
 def check(**arguments: Any) -> None:
-    """Say whether the network passes, with one model for each storm."""
+    """Say whether the network passes its design storms, and write the submittal."""
     from swmm_manhole.cli import console, printing
     from swmm_manhole.workflows import check
 

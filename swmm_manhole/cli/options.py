@@ -11,7 +11,18 @@ from swmm_manhole.cli.repeats import each_once
 from swmm_manhole.losses.choices import Benching, Method
 from swmm_manhole.network.manholes.settings import Existing
 from swmm_manhole.network.solver_settings import FRICTION_LAWS, SolverSettings
-from swmm_manhole.option_values import DATE_ORDERS, ENGINES, EXPORTS, LOSSES, SIZE_UNITS, VARIABLES
+from swmm_manhole.option_values import (
+    DATE_ORDERS,
+    DRAIN_HOURS,
+    ENGINES,
+    EXPORTS,
+    LOSSES,
+    MEMBERS,
+    RAIN_UNITS,
+    SIZE_UNITS,
+    TIME_UNITS,
+    VARIABLES,
+)
 
 Command: TypeAlias = Callable[..., None]
 PATH = click.Path(path_type=Path)
@@ -47,6 +58,7 @@ def manholes(command: Command) -> Command:
             type=float,
             help="Their diameter, in m or ft as the model is. [default: by pipe size]",
         ),
+        click.option("--known", is_flag=True, help="That size and floor are no guess, as in a new design."),
         click.option(
             "--manholes",
             type=PATH,
@@ -169,15 +181,53 @@ def gauges_and_report(command: Command) -> Command:
             metavar="CHECK=LOW:HIGH",
             help="Of the scorecard, or 'critical'. Repeat for more.",
         ),
-        report_and_workers,
+        click.option("--profile", nargs=2, metavar="FROM TO", help="The ends of the profile."),
+        workers,
     )(command)
 
 
-def report_and_workers(command: Command) -> Command:
+def design(command: Command) -> Command:
+    """The options that `check` and `improve` share."""
     return _together(
+        click.argument("models", type=PATH, nargs=-1, required=True, metavar="MODEL.inp..."),
         click.option(
-            "--profile", nargs=2, metavar="FROM TO", help="The nodes between which the long section runs."
+            "--storms", type=PATH, metavar="FILE", help="Design storms for one model: CSV or .xlsx."
         ),
+        click.option("--rain-unit", type=click.Choice(RAIN_UNITS), help="Of its rain, if it states none."),
+        click.option("--time-unit", type=click.Choice(TIME_UNITS), help="Of its times, if it states none."),
+        click.option(
+            "--drain-hours", default=DRAIN_HOURS, show_default=True, help="How long to run after the rain."
+        ),
+        click.option(
+            "--criteria", type=PATH, metavar="FILE", help="For each storm: HGL or EGL, below crown or rim."
+        ),
+        click.option(
+            "--freeboard",
+            default=0.0,
+            help="How far below the rim a level must stay, in m or ft. [default: 0]",
+        ),
+        click.option(
+            "--members",
+            default=MEMBERS,
+            show_default=True,
+            help="Runs of each storm that find its uncertainty.",
+        ),
+        click.option("--seed", default=0, show_default=True, help="For the random draws of those runs."),
+        click.option(
+            "--profile",
+            nargs=2,
+            multiple=True,
+            metavar="FROM TO",
+            help="The ends of a profile. Repeat for more.",
+        ),
+        export,
+        crs,
+        workers,
+    )(command)
+
+
+def workers(command: Command) -> Command:
+    return _together(
         click.option("--workers", type=int, help="How many runs at once. [default: one for each core]"),
         click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
     )(command)

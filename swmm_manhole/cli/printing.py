@@ -119,12 +119,10 @@ def show_check(check: "Check") -> None:
     from swmm_manhole.report.text import check as findings
 
     unit = check.summary["units"]["length"]
-    say("\n".join(findings.verdict(check.levels, check.survey, check.summary)))
-    tables = (
-        findings.storm_table(check.summary),
-        findings.level_table(check.levels, unit).drop_duplicates("Node").head(_MOST_CONFIRMED),
-        findings.survey_list(check.survey, unit, _MOST_SURVEYED),
+    say(
+        "\n".join([*findings.verdict(check.levels, check.summary), findings.criteria_sentence(check.summary)])
     )
+    tables = (findings.storm_table(check.summary), findings.level_table(check.levels, unit).head(5))
     for table in filter(len, tables):
         say()
         _show_frame(table)

@@ -9,7 +9,7 @@ from typing import Any
 
 from swmm_manhole.errors import InputError, require_one_of
 from swmm_manhole.inp.external.references import is_file
-from swmm_manhole.inp.model import Model
+from swmm_manhole.inp.model import Model, from_document
 from swmm_manhole.inp.patches.losses import patch_losses
 from swmm_manhole.inp.patches.roughness import patch_roughness
 from swmm_manhole.inp.patches.settings_record import with_record, without_record
@@ -21,7 +21,7 @@ from swmm_manhole.network.manholes.coefficients import (
     with_coefficients,
 )
 from swmm_manhole.network.manholes.finding import find_manholes
-from swmm_manhole.network.manholes.geometry import Inventory, Manhole
+from swmm_manhole.network.manholes.geometry import Inventory, Manhole, Skip
 from swmm_manhole.network.manholes.settings import LossSettings, ManholeEntry
 from swmm_manhole.network.model import Link, LinkEnd, Name, Network, Point
 from swmm_manhole.option_values import ENGINES, LOSSES
@@ -57,6 +57,19 @@ class Study:
         if dynamic_wave:
             network = replace(network, options=replace(network.options, routing="DYNWAVE"))
         return cls(model, network, find_manholes(network, settings), table_path)
+
+    def rewritten(self, written: Document) -> "Study":
+        """For the model's file after a patch. The routing and the step that were asked for stay."""
+        found, options = (
+            Study.of(from_document(written, self.model.path), self.inventory.settings, self.table_path),
+            self.network.options,
+        )
+        return found.with_options(routing=options.routing, stepping=options.stepping)
+
+    def as_it_stands(self) -> "Study":
+        """With the coefficients that its file holds, and none of ours."""
+        manholes = tuple(replace(m, skipped=m.skipped or Skip.AS_IT_STANDS) for m in self.inventory.manholes)
+        return replace(self.for_run("swmm", "original"), inventory=replace(self.inventory, manholes=manholes))
 
     def with_network(self, network: Network) -> "Study":
         """For a network that has been changed."""
@@ -137,9 +150,8 @@ class Study:
     def loss_options(self) -> dict[str, str]:
         """Those that decide the coefficients, by their flags' names. A table is known by what it holds."""
         settings, names = self.inventory.settings, [node.name for node in self.network.nodes]
-        table = sorted(
-            (names[node], astuple(entry)) for node, entry in settings.table.items() if entry != ManholeEntry()
-        )
+        entries = ((names[node], replace(entry, freeboard=None)) for node, entry in settings.table.items())
+        table = sorted((name, astuple(entry)) for name, entry in entries if entry != ManholeEntry())
         options = {
             "method": settings.method.word,
             "benching": settings.benching.word,

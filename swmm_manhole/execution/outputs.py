@@ -50,7 +50,7 @@ def staged_folder(
             written.rename(target)
             return
         made = (path.relative_to(written).as_posix() for path in written.rglob("*") if path.is_file())
-        entries = [*(name for name in made if name not in names), *names]
+        entries = [*(name for name in made if name not in names), *dict.fromkeys(names)]
         _check_replaceable((target / name for name in entries), inputs, force)
         moves = [(target / name, written.with_name("old") / name) for name in reversed(entries)]
         _move_all_or_none(moves + [(written / name, target / name) for name in entries])

@@ -1,13 +1,46 @@
-"""Routes through the network, for a long section. A route is the upstream end of each of its links."""
+"""Routes through the network, for a profile. A route is the upstream end of each of its links."""
 
 import heapq
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from numbers import Integral
+from typing import Any, TypeAlias
 
 from swmm_manhole.errors import InputError
 from swmm_manhole.network.model import LinkEnd, Name, Network
 
-_MOST_LINKS = 12
-"""Each way from a node, which keeps the section legible."""
+MOST_LINKS = 10
+"""On one sheet of a profile."""
+_OVERLAP = 2
+"""Links, by which a branch's profile follows the main line that another shows."""
+
+Route: TypeAlias = Sequence[LinkEnd]
+Profiles: TypeAlias = tuple[Name, Name] | Sequence[tuple[Name, Name]] | None
+"""The first and last node of one route, or of several."""
+
+
+def asked_routes(network: Network, profiles: Profiles) -> list[Route]:
+    pairs: Any = [profiles] if profiles and isinstance(profiles[0], str | Integral) else profiles or []
+    return [shortest_route(network, *pair) for pair in pairs]
+
+
+def onward_flows(network: Network, peaks: Sequence[float]) -> list[float]:
+    """Peak flows, but positive where water only backed up a link that is drawn towards an outfall."""
+    hops = {index: 0 for index, node in enumerate(network.nodes) if node.outfall}
+    waiting = deque(hops)
+    while waiting:
+        for link, side in network.ends[node := waiting.popleft()]:
+            if (other := network.links[link].nodes[1 - side]) not in hops:
+                hops[other] = hops[node] + 1
+                waiting.append(other)
+    falls = (hops.get(link.nodes[0], 0) > hops.get(link.nodes[1], 0) for link in network.links)
+    return [abs(flow) if leads_out else flow for flow, leads_out in zip(peaks, falls, strict=True)]
+
+
+def nodes_along(network: Network, route: Route) -> list[int]:
+    links = [(network.links[end.link], end.side) for end in route]
+    return [link.nodes[side] for link, side in links[:1]] + [link.nodes[1 - side] for link, side in links]
 
 
 def shortest_route(network: Network, first: Name, last: Name) -> list[LinkEnd]:
@@ -32,23 +65,46 @@ def shortest_route(network: Network, first: Name, last: Name) -> list[LinkEnd]:
 
 
 def main_route(network: Network, node: int, flows: Sequence[float]) -> list[LinkEnd]:
-    """Through a node, following the largest flows upstream and downstream."""
+    """One sheet through a node, following the largest flows upstream and downstream."""
     passed = {node}
+    below, above = (list(islice(_follow(network, node, way, flows, passed), MOST_LINKS)) for way in (1, -1))
+    above = above[: max(MOST_LINKS // 2, MOST_LINKS - len(below))]
+    return above[::-1] + below[: MOST_LINKS - len(above)]
 
-    def follow(here: int, direction: int) -> list[LinkEnd]:
-        ends: list[LinkEnd] = []
-        while len(ends) < _MOST_LINKS:
-            ways = [
-                end for end in network.ends[here] if network.links[end.link].nodes[1 - end.side] not in passed
-            ]
-            flow, end = max(
-                ((direction * (1 - 2 * end.side) * flows[end.link], end) for end in ways), default=(0, None)
-            )
-            if end is None or flow <= 0.0:
-                break
-            ends.append(end)
-            passed.add(here := network.links[end.link].nodes[1 - end.side])
-        return ends
 
-    downstream = follow(node, 1)
-    return [LinkEnd(link, 1 - side) for link, side in reversed(follow(node, -1))] + downstream
+def covering_routes(network: Network, nodes: Sequence[int], flows: Sequence[float]) -> list[Route]:
+    """Few sheets that pass through all these nodes, with that of the first node first."""
+    distances = {node: sum(1 for _ in _follow(network, node, 1, flows, {node})) for node in nodes}
+    routes: list[Route] = []
+    covered: set[int] = set()
+    for node in sorted(nodes, key=lambda node: -distances[node]):
+        if node in covered:
+            continue
+        passed = {node}
+        route = list(islice(_follow(network, node, -1, flows, passed), 1))
+        below = list(islice(_follow(network, node, 1, flows, passed), MOST_LINKS - len(route)))
+        joins = (n for n, each in enumerate(nodes_along(network, below)) if each in covered)
+        route += below[: next(joins, MOST_LINKS) + _OVERLAP]
+        routes.append(route or list(network.ends[node][:1]))
+        covered.update(nodes_along(network, routes[-1]))
+    ranks = {node: rank for rank, node in enumerate(nodes)}
+    return sorted(
+        filter(None, routes), key=lambda r: min(ranks.get(n, len(ranks)) for n in nodes_along(network, r))
+    )
+
+
+def _follow(
+    network: Network, node: int, way: int, flows: Sequence[float], passed: set[int]
+) -> Iterator[LinkEnd]:
+    """Downstream if `way` is 1, and upstream if it is -1. It adds to `passed`, and enters none of those."""
+    while True:
+        ends = (
+            end for end in network.ends[node] if network.links[end.link].nodes[1 - end.side] not in passed
+        )
+        flow, end = max(
+            ((way * (1 - 2 * end.side) * flows[end.link], end) for end in ends), default=(0, None)
+        )
+        if end is None or flow <= 0.0:
+            return
+        passed.add(node := network.links[end.link].nodes[1 - end.side])
+        yield end if way > 0 else LinkEnd(end.link, 1 - end.side)

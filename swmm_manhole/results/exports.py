@@ -63,7 +63,7 @@ class Export:
     def write_as(
         self, form: str, tables: Mapping[str, pd.DataFrame], positions: Mapping[str, Point | None], path: Path
     ) -> None:
-        """Each table has a column `node`, and becomes a sheet or a layer of points."""
+        """Each table becomes a sheet. One with a column `node` becomes a layer of points."""
         if form == "xlsx":
             _write_workbook(tables, path)
             return
@@ -71,7 +71,8 @@ class Export:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             written = Path(scratch) / "results.gpkg"
             for name, table in tables.items():
-                _write_layer(table, [positions.get(node) for node in table["node"]], written, name, self.crs)
+                if "node" in table:
+                    _write_layer(table, list(map(positions.get, table["node"])), written, name, self.crs)
             shutil.copyfile(written, path)
 
 

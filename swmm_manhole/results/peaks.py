@@ -51,6 +51,12 @@ class Peaks(NamedTuple):
     """For each link and side, the manhole's part of the coefficient when that manhole peaked."""
     end_flows: Floats
     """The link's flow at that time."""
+    far_heads: Floats
+    """The head at the link's other end at that time."""
+    laterals: Floats
+    """For each node, what reached it by no link when it peaked. Known only where it had a loss."""
+    medians: Floats
+    """Each node's head in the latest three bins."""
 
 
 def new_peaks(network: Network) -> Peaks:
@@ -72,11 +78,22 @@ def new_peaks(network: Network) -> Peaks:
         link_nodes=np.array([link.nodes for link in network.links], np.int32).reshape(-1, 2),
         coefficients=np.zeros((links, 2)),
         end_flows=np.zeros((links, 2)),
+        far_heads=np.zeros((links, 2)),
+        laterals=np.zeros(nodes),
+        medians=np.zeros(nodes),
     )
 
 
 @compiled
-def track(peaks: Peaks, time: float, step: float, heads: Floats, flows: Floats, coefficients: Floats) -> None:
+def track(
+    peaks: Peaks,
+    time: float,
+    step: float,
+    heads: Floats,
+    flows: Floats,
+    laterals: Floats,
+    coefficients: Floats,
+) -> None:
     """Take in the state at the end of one of SWMM's steps, which stands for the whole step."""
     clock, counted = peaks.clock[0], _counted_time(peaks, time, step)
     if counted == 0.0:
@@ -88,12 +105,18 @@ def track(peaks: Peaks, time: float, step: float, heads: Floats, flows: Floats, 
         peaks.flows.total[link] += counted * flows[link]
     clock.filled += counted
     if clock.filled >= BIN:
-        _close_bin(peaks, time, coefficients)
+        _close_bin(peaks, time, laterals, coefficients)
 
 
 @compiled
 def track_straight(
-    peaks: Peaks, time: float, step: float, heads: Floats, flows: Floats, coefficients: Floats
+    peaks: Peaks,
+    time: float,
+    step: float,
+    heads: Floats,
+    flows: Floats,
+    laterals: Floats,
+    coefficients: Floats,
 ) -> None:
     """The same for a state that went straight from the previous one to this."""
     clock, left = peaks.clock[0], _counted_time(peaks, time, step)
@@ -116,7 +139,7 @@ def track_straight(
             )
         clock.filled, left = clock.filled + length, left - length
         if clock.filled >= BIN - 1e-9:
-            _close_bin(peaks, time - left, coefficients)
+            _close_bin(peaks, time - left, laterals, coefficients)
             closed += 1
     for node in range(len(heads)):
         _watch(peaks, node, heads[node])
@@ -148,15 +171,16 @@ def _copy(source: Floats, target: Floats) -> None:
 
 
 @compiled
-def _close_bin(peaks: Peaks, time: float, coefficients: Floats) -> None:
+def _close_bin(peaks: Peaks, time: float, laterals: Floats, coefficients: Floats) -> None:
     clock = peaks.clock[0]
     length, counts = clock.filled, clock.bins >= 2
     when = time - length
     for node in range(len(peaks.crowns)):
-        head = _next_value(peaks.heads, node, length)
+        head = peaks.medians[node] = _next_value(peaks.heads, node, length)
         peaks.surcharged_time[node] += length * (counts and head > peaks.crowns[node])
         if counts and head > peaks.heads.peak[node]:
             peaks.heads.peak[node], peaks.heads.peak_time[node] = head, when
+            peaks.laterals[node] = laterals[node]
     for link in range(len(coefficients)):
         flow = _next_value(peaks.flows, link, length)
         if counts and abs(flow) > abs(peaks.flows.peak[link]):
@@ -165,6 +189,7 @@ def _close_bin(peaks: Peaks, time: float, coefficients: Floats) -> None:
             if peaks.heads.peak_time[peaks.link_nodes[link, side]] == when:
                 peaks.coefficients[link, side] = coefficients[link, side]
                 peaks.end_flows[link, side] = flow
+                peaks.far_heads[link, side] = peaks.medians[peaks.link_nodes[link, 1 - side]]
     clock.bins += 1
     clock.filled = 0.0
 
@@ -176,6 +201,7 @@ def finish(peaks: Peaks, heads: Floats, flows: Floats) -> None:
             peaks.highest[:] = heads
         peaks.heads.peak[:] = peaks.highest
         peaks.flows.peak[:] = flows
+        peaks.end_flows[:], peaks.far_heads[:] = flows[:, None], peaks.highest[peaks.link_nodes[:, ::-1]]
 
 
 @inlined

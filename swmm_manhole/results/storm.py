@@ -1,23 +1,53 @@
 """What a design check found in one storm."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
 
 import pandas as pd
 
-from swmm_manhole.compiled import Floats
-from swmm_manhole.network.model import Network
+from swmm_manhole.network.criteria import Criterion
+from swmm_manhole.network.manholes.coefficients import Moment
+from swmm_manhole.network.rain import Hyetograph
+from swmm_manhole.results.grade_lines import GradeLines
+
+
+class Basis(NamedTuple):
+    """What a manhole's coefficients were worked out for: its peak in one storm."""
+
+    storm: str
+    moment: Moment
+
+
+Bases: TypeAlias = dict[int, Basis]
+"""By node."""
+
+
+class Brief(NamedTuple):
+    """What is asked of one storm."""
+
+    name: str
+    criteria: Sequence[Criterion]
+    rain: Hyetograph | None
+    """If it is not the model's own."""
+    stem: str
+    """Its name as a file's."""
 
 
 class Storm(NamedTuple):
-    name: str
-    network: Network
+    brief: Brief
+    lines: GradeLines
+    bases: Bases
     levels: pd.DataFrame
-    """Its rows of `levels.csv`, in the network's order."""
-    flows: Floats
-    """Each link's peak."""
+    """Its rows of `levels.csv`, in the network's order. So are `structures` and `pipes`."""
+    structures: pd.DataFrame
+    pipes: pd.DataFrame
     contributions: pd.DataFrame
     """Its part of `survey.csv`."""
     runs: int
     notes: list[str]
     gaps: list[str]
     """Why it was not simulated in full. With any, no node passes."""
+
+    @property
+    def name(self) -> str:
+        return self.brief.name

@@ -110,7 +110,7 @@ def manhole_table(
         rows.append([values[0] for values in _losses(network, units, manhole, *state)])
     table = pd.DataFrame(rows, columns=_LOSS_COLUMNS)
     table.insert(0, "node", [network.nodes[manhole.node].name for manhole in manholes])
-    table.insert(1, "method", [manhole.method.word for manhole in manholes])
+    table.insert(1, "method", [manhole.source for manhole in manholes])
     table.insert(
         2, "peak_time", moments(network, peaks.heads.peak_time[[manhole.node for manhole in manholes]])
     )

@@ -14,14 +14,18 @@ _RISING, _RISING_FAST = 0.02 / 3600.0, 0.3 / 3600.0
 _AT_THE_PEAK = 0.001
 
 
-def storm_gaps(study: Study, peaks: Peaks) -> list[str]:
-    """Sentences that say why the storm was not simulated in full, and what to do. Mostly there are none."""
+def storm_gaps(study: Study, peaks: Peaks, *, is_designed: bool = False) -> list[str]:
+    """Sentences that say why the storm was not simulated in full, and what to do. Mostly there are none.
+
+    `is_designed` tells that its rain and period are from a table of storms.
+    """
     if missed := missed_storm(study):
         return missed
+    advice = "Give more --drain-hours." if is_designed else "Set a later END_DATE or END_TIME."
     if names := _rising_nodes(study, peaks):
         return [
             f"The run ends before the storm's peak: levels are still rising at {counted(len(names), 'node')} "
-            f"({name_some(names)}). Set a later END_DATE or END_TIME."
+            f"({name_some(names)}). {advice}"
         ]
     if not (np.abs(peaks.flows.peak) > _TRICKLE).any():
         return [

@@ -53,6 +53,7 @@ def provenance(study: Study, solver_used: SolverSettings | None) -> dict[str, An
         "manholes": study.table_path and str(study.table_path),
         "coefficients": settings.coefficients and settings.coefficients.source,
         "manholes_listed": len(settings.table),
+        "known": settings.known,
         "existing": str(settings.existing),
         "pressure_recovery": settings.pressure_recovery,
         "loss_scale": settings.loss_scale,

@@ -52,22 +52,26 @@ def assumptions(study: Study) -> list[str]:
             f"{counted(kept, 'manhole')} with losses already set: left alone. "
             "Use --existing replace or --existing add to change that."
         )
+    idle = [m for m in inventory.manholes if m.own_coefficient is not None and m.skipped]
+    if names := [study.network.nodes[manhole.node].name for manhole in idle]:
+        notes.append(f"Your K is not used at {name_some(names)}, as no closed gravity pipe ends there.")
     if not active:
         return [*notes, "No manhole gets a loss."]
-    if assumed := sum(manhole.diameter_assumed for manhole in active):
+    computed = [manhole for manhole in active if manhole.own_coefficient is None]
+    if assumed := sum(manhole.diameter_assumed and not inventory.settings.known for manhole in computed):
         notes.append(f"Diameter assumed for {counted(assumed, 'manhole')}. Give --diameter or --manholes.")
     if by_pipe := sum("inflow" in unknowns(manhole, inventory.settings) for manhole in active):
         notes.append(
             f"The inflow at {counted(by_pipe, 'manhole')} is assumed to come by pipe. Where it falls through "
             "a grate, the loss is larger: write grate in the column inflow of --manholes."
         )
-    if tanks := [study.network.nodes[m.node].name for m in active if m.tank == 1.0 and m.outflows]:
+    if tanks := [study.network.nodes[m.node].name for m in computed if m.tank == 1.0 and m.outflows]:
         notes.append(
             f"Taken as a tank, with an entry loss of 1.5 into each outflow: {name_some(tanks)}. "
             "Give one the method none in --manholes to leave it alone."
         )
     notes += _unused_kinds(study)
-    if unmapped := [study.network.nodes[m.node].name for m in active if m.directions_assumed]:
+    if unmapped := [study.network.nodes[m.node].name for m in computed if m.directions_assumed]:
         notes.append(
             f"No directions from the map at {counted(len(unmapped), 'manhole')} ({name_some(unmapped)}): "
             "the main inflow is taken as straight through, and the others as square to it."

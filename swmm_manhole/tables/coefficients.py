@@ -12,8 +12,12 @@ from swmm_manhole.inp.syntax.document import to_number
 from swmm_manhole.losses.agency_table import AgencyTable, Grid
 from swmm_manhole.losses.choices import Benching
 from swmm_manhole.tables.cells import choose, plain_words
-from swmm_manhole.tables.formats.delimited import TableRow, find_tables, frame_sheet, read_sheets
-from swmm_manhole.tables.register.reading import TableSource
+from swmm_manhole.tables.formats.delimited import (
+    TableRow,
+    TableSource,
+    find_tables,
+    sheets_of,
+)
 
 _COLUMNS = {
     "interior angle": r"(interior|included) angle.*",
@@ -46,8 +50,7 @@ class _Entry(NamedTuple):
 
 def read_coefficients(source: TableSource) -> AgencyTable:
     path = Path(source) if isinstance(source, str | os.PathLike) else None
-    name = str(path or "the coefficients table")
-    sheets = read_sheets(path) if path else [frame_sheet(source, name)]  # type: ignore[arg-type]
+    name, sheets = sheets_of(source, "the coefficients table")
     if not (rows := next((table.rows for table in find_tables(sheets, _is_angle)), None)):
         raise InputError(f"{name}: no rows under a column named 'deflection'")
     groups: dict[tuple[Benching | None, str | None], list[_Entry]] = defaultdict(list)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from swmm_manhole.errors import InputError
 from swmm_manhole.inp.syntax.document import to_number
 from swmm_manhole.losses.basics import FOOT
+from swmm_manhole.network.manholes.settings import EXEMPT
 from swmm_manhole.option_values import SIZE_UNITS
 from swmm_manhole.tables.cells import PLAIN_DIGITS
 
@@ -22,6 +23,9 @@ _LENGTH = re.compile(r"(?:dn|[øφ⌀∅])?\s*([-+]?[\d.,][\d.,\s]*(?:e[-+]?\d+)
 _FEET_AND_INCHES = re.compile(r"(\d{1,3})\s*(?:'|′|’|ft)[-\s]*(\d{1,2})\s*(?:\"|″|”|''|in)?")
 _GROUPED = re.compile(r"[1-9]\d?[.,\s]\d{3}")
 _GROUPED_WITH_DECIMALS = re.compile(r"[1-9]\d?([.,\s])\d{3}(?!\1)[.,]\d+")
+_EXEMPT = re.compile(r"exempt(ed)?|not (judged|checked)")
+_LARGEST_FREEBOARD = 10.0
+"""In m."""
 
 
 class Length(NamedTuple):
@@ -53,6 +57,16 @@ def read_lengths(cell: str, what: str, unit: str | None) -> list[Length]:
             raise InputError(f"the {what} must be a number, not '{cell}'")
         lengths.append(Length(value, own))
     return lengths
+
+
+def read_freeboard(cell: str, unit: str | None) -> float:
+    """In m, or `EXEMPT`. `unit` is that of a cell that states none."""
+    if _EXEMPT.fullmatch(cell.strip().lower()):
+        return EXEMPT
+    length, *others = read_lengths(cell, "freeboard", unit)
+    if others or abs(metres := length.metres("m")) > _LARGEST_FREEBOARD:
+        raise InputError(f"a freeboard of {length.value:g} {length.unit} is not plausible. State its unit")
+    return metres
 
 
 def equal_circle(width: float, length: float) -> float:

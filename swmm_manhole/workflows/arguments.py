@@ -55,7 +55,7 @@ _KINDS: dict[str, tuple[Callable[[Any], bool], str]] = {
     "a number": (
         _is_number,
         "diameter? match_within? loss_scale routing_step? freeboard shift_hours timeout? max_step? "
-        "reach_length? wave_speed? refinement?",
+        "reach_length? wave_speed? refinement? drain_hours cover?",
     ),
     "a whole number": (
         lambda value: _is_number(value) and isinstance(value, Integral),
@@ -64,18 +64,26 @@ _KINDS: dict[str, tuple[Callable[[Any], bool], str]] = {
     "text": (
         _is_text,
         "method benching existing engine losses as_ friction size_unit? layer? variable? date_order? "
-        "time_zone? search_engine? scheduler? crs?",
+        "time_zone? search_engine? scheduler? crs? rain_unit? time_unit?",
     ),
     "True or False": (
         lambda value: not isinstance(value, Collection),
-        "force? recheck? from_run? dynamic_wave? pressure_recovery? ignore_map? global_search? funnel?",
+        "force? recheck? from_run? dynamic_wave? pressure_recovery? ignore_map? global_search? funnel? "
+        "known? hand_over?",
     ),
     "a path": (_is_path, "output? reportfile? outputfile?"),
-    "a path or a DataFrame": (_is_table, "manholes? coefficients?"),
+    "a path or a DataFrame": (
+        _is_table,
+        "manholes? coefficients? criteria? costs? check.storms? improve.storms?",
+    ),
     "a path, a DataFrame or a list of them": (_some(_is_table), "observed?"),
     "text or a list of texts": (_some(_is_text), "export fit? tolerances"),
     "a name or a list of names": (_some(_is_name), "node? record hold_out_storms"),
     "two names": (_all(_is_name, 2), "profile?"),
+    "two names, or a list of such pairs": (
+        lambda value: _all(_is_name, 2)(value) or _all(_all(_is_name, 2))(value),
+        "check.profile? improve.profile?",
+    ),
     "two numbers": (_all(_is_number, 2), "ribs?"),
     "two times": (_all(lambda _: True, 2), "hold_out?"),
     "a list of pairs of times": (_all(_all(lambda _: True, 2)), "storms?"),
@@ -86,7 +94,7 @@ _KINDS: dict[str, tuple[Callable[[Any], bool], str]] = {
     "a dictionary of pairs of numbers": (_mapping(_all(_is_number, 2)), "bounds? priors?"),
     "a function": (callable, "progress?"),
 }
-"""The arguments of each kind. One with a question mark may be None."""
+"""The arguments of each kind. One with a question mark may be None. One with a dot is of that function."""
 _EXPECTED = {
     name.rstrip("?"): (kind, fits, name.endswith("?"))
     for kind, (fits, names) in _KINDS.items()
@@ -106,10 +114,9 @@ def public(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Res
     def checked(*arguments: _Arguments.args, **named: _Arguments.kwargs) -> _Result:
         given = {**dict(zip(signature.parameters, arguments, strict=False)), **named}
         try:
-            _require_kinds(
-                given, {name for name, each in signature.parameters.items() if each.default is each.empty}
-            )
-            _require_kinds(given.get("solver") or {}, ())  # type: ignore[arg-type]
+            required = {name for name, each in signature.parameters.items() if each.default is each.empty}
+            _require_kinds(given, required, function.__name__)
+            _require_kinds(given.get("solver") or {}, (), "solver")  # type: ignore[arg-type]
             return function(*arguments, **named)
         except InputError as error:
             error.for_a_command = error.for_a_command or str(error)
@@ -119,10 +126,10 @@ def public(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Res
     return checked
 
 
-def _require_kinds(given: Mapping[str, Any], required: Collection[str]) -> None:
+def _require_kinds(given: Mapping[str, Any], required: Collection[str], function: str) -> None:
     for name, value in given.items():
-        if name in _EXPECTED:
-            kind, fits, optional = _EXPECTED[name]
+        if expected := _EXPECTED.get(f"{function}.{name}") or _EXPECTED.get(name):
+            kind, fits, optional = expected
             nothing = value is None or (isinstance(value, tuple | list) and not value and kind != "a number")
             if not (nothing and optional and name not in required) and not (
                 value is not None and fits(value)

@@ -10,12 +10,14 @@ import pandas as pd
 from swmm_manhole.analysis.calibration.choosing import planned
 from swmm_manhole.analysis.calibration.parameter_table import parameter_table
 from swmm_manhole.analysis.calibration.problem import Effort, Problem
+from swmm_manhole.analysis.calibration.record import calibration_record
 from swmm_manhole.analysis.calibration.solving import Solution, solved
 from swmm_manhole.analysis.calibration.storms import Span, gauged_storms, holding_out
 from swmm_manhole.analysis.calibration.trials import LOG_FILE
 from swmm_manhole.errors import InputError
 from swmm_manhole.execution.outputs import Destination, staged_folder
 from swmm_manhole.inp.model import ModelSource
+from swmm_manhole.inp.patches.calibration_record import with_calibration
 from swmm_manhole.network.model import LinkEnd, Name
 from swmm_manhole.network.paths import shortest_route
 from swmm_manhole.notices import Reporter
@@ -205,8 +207,9 @@ def _written(
         list(dict.fromkeys(warnings)),
     )
     summary["input_sha256"] = first.study.model.sha256
-    for study, file in zip(fitted, facts["files"], strict=True):
-        (folder / file).write_bytes(study.model.written.to_bytes())
+    for simulator, study, file in zip(problem.simulators, fitted, facts["files"], strict=True):
+        record = calibration_record(simulator.study, study, problem.parameters, table, scores, problem.losses)
+        (folder / file).write_bytes(with_calibration(study.model.written, record).to_bytes())
     write_csv(table, folder / "parameters.csv")
     scores.write(folder)
     write_summary(summary, folder)

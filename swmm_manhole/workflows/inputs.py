@@ -17,8 +17,9 @@ from swmm_manhole.network.solver_settings import FRICTION_LAWS, SolverSettings
 from swmm_manhole.option_values import SIZE_UNITS
 from swmm_manhole.tables.cells import choose
 from swmm_manhole.tables.coefficients import read_coefficients
+from swmm_manhole.tables.formats.delimited import TableSource
 from swmm_manhole.tables.register.choice import Reading
-from swmm_manhole.tables.register.reading import TableSource, read_manholes_table
+from swmm_manhole.tables.register.reading import read_manholes_table
 
 _SHORTEST_STEP = 0.001
 """In s. SWMM takes none shorter."""
@@ -43,6 +44,8 @@ class LossOptions(TypedDict, total=False):
     """Match its rows by position and not by name, up to this distance in the map's units."""
     layer: str | None
     """Its sheet or layer. By default the one that matches the most nodes."""
+    known: bool
+    """The diameters and benching are what will be built, as in a new design, and no guess."""
     existing: str
     """keep (the default), replace or add: what to do where the modeller already set a loss."""
     pressure_recovery: bool
@@ -91,6 +94,7 @@ def _loss_settings(model: Model, options: LossOptions) -> LossSettings:
         pressure_recovery=options.get("pressure_recovery", False),
         ignore_map=options.get("ignore_map", False),
         loss_scale=scale,
+        known=options.get("known", False),
         smallest_diameter=1.0 if model.units.metric else 4.0 * FOOT,
         clearance=0.6 if model.units.metric else 2.0 * FOOT,
         coefficients=None if coefficients is None else read_coefficients(coefficients),
@@ -103,7 +107,8 @@ def _loss_settings(model: Model, options: LossOptions) -> LossSettings:
 
 def _reading(options: LossOptions) -> Reading:
     size_unit, within = options.get("size_unit"), options.get("match_within")
-    reading = Reading(options.get("columns") or {}, size_unit, within, options.get("layer"))
+    columns = {meaning.lower(): name for meaning, name in (options.get("columns") or {}).items()}
+    reading = Reading(columns, size_unit, within, options.get("layer"))
     if reading != Reading() and options.get("manholes") is None:
         raise InputError("--column, --size-unit, --match-within and --layer need --manholes")
     if size_unit is not None:

@@ -16,6 +16,7 @@ class ManholeSimulation(LossySimulation):
     """Use it as a `Simulation`. Losses are updated after every routing step, also under `step_advance`.
 
     The first four arguments are pyswmm's, and the rest those of `run`. `warnings` lists what was assumed.
+    `manholes["M1"]` gives that manhole's present `coefficient`, `head_loss` and `energy_level`.
     """
 
     @public

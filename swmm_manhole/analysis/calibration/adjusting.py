@@ -6,11 +6,9 @@ from dataclasses import replace
 
 from swmm_manhole.analysis.calibration.parameters import HYDROLOGY, Parameter
 from swmm_manhole.engines.study import Study
-from swmm_manhole.inp.model import from_document
 from swmm_manhole.inp.patches.hydrology import scaled
 from swmm_manhole.inp.patches.losses import patch_losses
 from swmm_manhole.inp.patches.roughness import patch_roughness, set_roughness
-from swmm_manhole.inp.syntax.document import Document
 from swmm_manhole.network.manholes.finding import find_manholes
 from swmm_manhole.network.model import name_key
 
@@ -51,12 +49,7 @@ def calibrated(
         document, {new.name: new.roughness for old, new in pairs if new.roughness != old.roughness}
     )
 
-    def read_back(document: Document) -> Study:
-        found = Study.of(
-            from_document(document, study.model.path), fitted.inventory.settings, study.table_path
-        )
-        return replace(found, network=replace(found.network, options=study.network.options))
-
     if losses == "static":
-        document = read_back(document).converted("losses")
-    return read_back(document).for_run("swmm", losses) if losses == "original" else read_back(document)
+        document = fitted.rewritten(document).converted("losses")
+    found = fitted.rewritten(document)
+    return found.for_run("swmm", losses) if losses == "original" else found

@@ -54,10 +54,10 @@ class Ensemble:
     problems: list[str] = field(default_factory=list)
 
 
-def run_ensemble(batch: Batch, name: str, members: int, seed: int) -> Ensemble:
-    """`name` is for progress."""
-    study, count = batch.models[0].study, members // 2
-    (best,) = batch.all([Run(ENGINE)], f"{name}: the best guess")
+def run_ensemble(batch: Batch, model: int, name: str, members: int, seed: int) -> Ensemble:
+    """Of one of the batch's models. `name` is for progress."""
+    study, count = batch.models[model].study, members // 2
+    (best,) = batch.all([Run(ENGINE, model=model)], f"{name}: the best guess")
     heads, active = best.peaks.heads.peak, study.inventory.active
     ensemble = Ensemble(best, Spread(heads), Spread(heads), Spread(best.peaks.coefficients))
     draws = []
@@ -68,7 +68,7 @@ def run_ensemble(batch: Batch, name: str, members: int, seed: int) -> Ensemble:
     longest = {"SWMM": Run("swmm"), "finer": Run(ENGINE, finer=True)}
     runs = [*longest.values(), *(Run(ENGINE, change=partial(drawn, member=member)) for member in draws)]
     tasks: list[str | Member] = [*longest, *draws]
-    for number, outcome in batch.each(runs, name):
+    for number, outcome in batch.each([run._replace(model=model) for run in runs], name):
         _take_in(ensemble, tasks[number], outcome)
     if failed := len(draws) - ensemble.geometry.count - ensemble.with_error.count:
         if failed > _MOST_FAILING * len(draws):

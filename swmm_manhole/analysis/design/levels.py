@@ -1,57 +1,67 @@
 """One storm's levels, each with its band and its status."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from swmm_manhole.analysis.design.ensemble import Ensemble
+from swmm_manhole.analysis.design.judging import AT_THE_LIMIT, ceilings, limits_of, surface_rises
 from swmm_manhole.compiled import Floats
 from swmm_manhole.engines.study import Study
 from swmm_manhole.english import counted
-from swmm_manhole.losses.basics import GRAVITY
-from swmm_manhole.network.manholes.coefficients import surface_rise
-from swmm_manhole.network.model import Network
-from swmm_manhole.network.sections.cross_section import LEVELS
-from swmm_manhole.option_values import DEPENDS, FAIL, PASS
+from swmm_manhole.network.criteria import Criterion
+from swmm_manhole.option_values import DEPENDS, EXEMPTED, FAIL, PASS
 from swmm_manhole.results.evidence import BROKEN_CONTINUITY, are_impossible
+from swmm_manhole.results.grade_lines import GradeLines
 from swmm_manhole.results.outcome import Outcome
 from swmm_manhole.results.tables import node_table
 
-_AT_THE_LIMIT = 0.001
-"""In m. A node that floods stands exactly at its rim."""
 
-
-def level_table(study: Study, ensemble: Ensemble, freeboard: float) -> tuple[pd.DataFrame, list[str]]:
-    """With notes. `freeboard` is the least that passes, in m."""
+def level_table(
+    study: Study, ensemble: Ensemble, shown: Outcome, lines: GradeLines, criteria: Sequence[Criterion]
+) -> tuple[pd.DataFrame, list[str]]:
+    """With notes. `shown` is the run whose levels are reported, and `lines` are its own."""
     network, unit, peak = study.network, study.model.units.length, ensemble.best.peaks.heads.peak
-    nodes = node_table(network, study.model.units, ensemble.best)
+    nodes, tops = node_table(network, study.model.units, shown), ceilings(network)
     rim = np.array([np.nan if node.outfall else node.rim for node in network.nodes])
     in_swmm, notes = _believed(ensemble.swmm, peak, rim)
     # Where a level has not converged its error is of first order, so halving the grid shows half of it.
     converged = 2.0 * ensemble.finer.peaks.heads.peak - peak if ensemble.finer else peak
-    others = np.array([peak, in_swmm, converged]) - peak
+    others = np.array([peak, in_swmm, converged, lines.heads, lines.peaks.heads.peak]) - peak
     numerical = np.nanmin(others, axis=0), np.nanmax(others, axis=0)
     geometry, both = ensemble.geometry.band, ensemble.with_error.band
     physical = np.minimum(geometry[0], both[0]), np.maximum(geometry[1], both[1])
     low = np.maximum(peak + physical[0] + numerical[0], np.minimum(nodes["invert"] * unit, peak))
-    high = np.minimum(peak + physical[1] + numerical[1], np.maximum(_ceilings(network), peak + numerical[1]))
-    rise = np.minimum(_surface_rises(study, ensemble.best), np.maximum(_ceilings(network) - peak, 0.0))
-    limit = np.minimum(rim - freeboard, _ceilings(network)) - rise - _AT_THE_LIMIT
+    high = np.minimum(peak + physical[1] + numerical[1], np.maximum(tops, peak + numerical[1]))
+    rise = np.minimum(surface_rises(study, ensemble.best.peaks), np.maximum(tops - lines.heads, 0.0))
+    limits = limits_of(study, criteria, lines, rise)
+    judged = np.isfinite(limits.heads)
+
     lengths = {
-        "peak_head": peak,
-        "low": low,
+        "peak_head": lines.heads,
+        "low": np.minimum(low, lines.heads),
         "high": high,
         "geometry_range": geometry[1] - geometry[0],
-        "freeboard": rim - peak - rise,
-        "energy_level": peak + _velocity_heads(network, ensemble.best),
+        "freeboard": rim - lines.heads - rise,
+        "energy_level": lines.energy_levels,
         "method_range": physical[1] - physical[0] - (geometry[1] - geometry[0]),
         "numerical_range": numerical[1] - numerical[0],
         "peak_head_swmm": in_swmm,
         "surface_rise": rise,
     }
     table = nodes[["node"]].assign(**{name: values / unit for name, values in lengths.items()})
-    table.insert(6, "status", np.select([low >= limit, high >= limit], [FAIL, DEPENDS], PASS))
+    exempt = np.array(
+        [not node.outfall and not text for node, text in zip(network.nodes, limits.criteria, strict=True)]
+    )
+    cases = [exempt, low >= limits.heads, high >= limits.heads]
+    table.insert(6, "status", np.select(cases, [EXEMPTED, FAIL, DEPENDS], PASS))
     return table.join(
         nodes[["kind", "invert", "crown", "rim", "surcharged", "flooded", "flood_volume"]]
+    ).assign(
+        criterion=limits.criteria,
+        limit=np.where(judged, limits.elevations, np.nan) / unit,
+        margin=np.where(judged, limits.heads + AT_THE_LIMIT - lines.heads, np.nan) / unit,
     ), notes
 
 
@@ -67,37 +77,3 @@ def _believed(swmm: Outcome | None, ours: Floats, rim: Floats) -> tuple[Floats, 
     count = counted(int(impossible.sum()), "node")
     note = f"The band leaves out SWMM at {count} with an impossible level. {advice}"
     return np.where(impossible, np.nan, peaks), ([note] if impossible.any() else [])
-
-
-def _ceilings(network: Network) -> Floats:
-    """The level that water cannot pass, since it leaves there."""
-    ponding = network.options.allow_ponding
-    return np.array(
-        [
-            np.inf if node.outfall or (ponding and node.ponded_area) else node.brim(ponding)
-            for node in network.nodes
-        ]
-    )
-
-
-def _surface_rises(study: Study, outcome: Outcome) -> Floats:
-    """Where an inflow meets the wall, the water stands above the node's head, the pipes' pressure line."""
-    peaks, rises = outcome.peaks, np.zeros(len(study.network.nodes))
-    for manhole in study.inventory.active:
-        inflows = [peaks.end_flows[pipe.end] * (2 * pipe.end.side - 1) for pipe in manhole.pipes]
-        rises[manhole.node] = surface_rise(manhole, peaks.heads.peak[manhole.node], inflows)
-    return rises
-
-
-def _velocity_heads(network: Network, outcome: Outcome) -> Floats:
-    """Of the conduit that brings each node the most water at its peak. The node has its pressure level."""
-    peaks, heads = outcome.peaks, np.zeros(len(network.nodes))
-    for index, node in enumerate(network.nodes):
-        level, most = peaks.heads.peak[index], 0.0
-        for number, side in () if node.storage else network.ends[index]:
-            link, flow = network.links[number], peaks.end_flows[number, side] * (2 * side - 1)
-            if link.section and link.is_channel and flow > most and level > link.inverts[side]:
-                depths = np.clip((peaks.heads.peak[list(link.nodes)] - link.inverts) / link.height, 0.0, 1.0)
-                area = link.barrels * np.interp(max(depths.mean(), LEVELS[1]), LEVELS, link.section.areas)
-                heads[index], most = (flow / area) ** 2 / (2.0 * GRAVITY), flow
-    return heads

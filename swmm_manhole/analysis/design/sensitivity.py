@@ -28,9 +28,11 @@ _NOISE = 0.003
 """In m."""
 
 
-def shares_of_the_bands(batch: Batch, name: str, ensemble: Ensemble, levels: pd.DataFrame) -> Floats:
+def shares_of_the_bands(
+    batch: Batch, model: int, name: str, ensemble: Ensemble, levels: pd.DataFrame
+) -> Floats:
     """For each node, its part of the summed `geometry_range` in m: of all nodes, and of those that depend."""
-    study = batch.models[0].study
+    study = batch.models[model].study
     ranges = levels["geometry_range"].to_numpy() * study.model.units.length
     weights = np.array([np.ones(len(levels)), levels["status"] == DEPENDS], float).T
     shares, runs = (
@@ -38,7 +40,7 @@ def shares_of_the_bands(batch: Batch, name: str, ensemble: Ensemble, levels: pd.
         _LINK_RUNS // max(len(study.network.links), 1),
     )
     likeliest = [node for node in np.argsort(-shares[:, 0])[:runs].tolist() if shares[node, 0] > _NOISE]
-    trials = [Run(ENGINE, change=partial(roughest, node=node)) for node in likeliest]
+    trials = [Run(ENGINE, change=partial(roughest, node=node), model=model) for node in likeliest]
     for number, outcome in batch.each(trials if runs >= _FEWEST_RUNS else [], f"{name}: single manholes"):
         if isinstance(outcome, Outcome):
             change = np.abs(outcome.peaks.heads.peak - ensemble.best.peaks.heads.peak)

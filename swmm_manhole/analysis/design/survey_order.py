@@ -10,7 +10,7 @@ from swmm_manhole.engines.study import Study
 from swmm_manhole.english import name_all
 from swmm_manhole.network.manholes.settings import ManholeEntry
 from swmm_manhole.network.manholes.unknowns import unknowns
-from swmm_manhole.report.text.manhole_table import shape_cells
+from swmm_manhole.report.text.manhole_table import own_cells, shape_cells
 
 _LEAST_COLUMNS = [
     "node",
@@ -51,6 +51,7 @@ def contributions(study: Study, shares: Floats) -> pd.DataFrame:
                     "eccentricity": np.nan if entry.eccentricity is None else entry.eccentricity / unit,
                     "method": "" if entry.method is None else entry.method.word,
                     "kind": entry.kind or "",
+                    **own_cells(entry, unit),
                 }
             )
     return pd.DataFrame(rows, columns=None if rows else _LEAST_COLUMNS)
@@ -65,8 +66,9 @@ def survey_table(storms: Sequence[pd.DataFrame]) -> pd.DataFrame:
         ["behind_depends", "narrows_by", "open"], ascending=False, kind="stable"
     )
     unused = [
-        name for name in ("method", "kind", "shape", "width") if name in table and not table[name].any()
+        name
+        for name in ("method", "kind", "shape", "width", "freeboard")
+        if name in table and not table[name].any()
     ]
-    if "eccentricity" in table and table["eccentricity"].isna().all():
-        unused.append("eccentricity")
+    unused += [name for name in ("eccentricity", "K") if name in table and table[name].isna().all()]
     return table.loc[order.index].drop(columns=unused).reset_index(drop=True)

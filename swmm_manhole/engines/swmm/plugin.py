@@ -19,6 +19,7 @@ from swmm.toolkit import shared_enum, solver
 from swmm_manhole.engines.study import Study
 from swmm_manhole.engines.swmm import library, messages
 from swmm_manhole.engines.swmm.parameters import edited, read_parameters, set_losses
+from swmm_manhole.engines.swmm.present import PresentManholes
 from swmm_manhole.engines.swmm.stepping import SLOW_PATH, Stepper, as_stepped
 from swmm_manhole.errors import InputError
 from swmm_manhole.inp.for_swmm.engine_copy import COPY_FILE, write_engine_copy
@@ -68,6 +69,7 @@ class LossySimulation(pyswmm.Simulation):  # type: ignore[misc]
         self.warnings = self._assumptions(study)
         set_losses(study.dynamic_network, seeded)
         self._study, self._as_opened = study, read_parameters(study.network)
+        self.manholes = PresentManholes(study.dynamic_network, model.units, study.inventory.active)
         # pyswmm keeps one callback for each hook. Replacing its own functions leaves them all to the user.
         self._model.swmm_start = self._start
 
@@ -107,6 +109,7 @@ class LossySimulation(pyswmm.Simulation):  # type: ignore[misc]
             return
         recovery = study.inventory.settings.pressure_recovery
         stepper = Stepper(study.dynamic_network, study.model.units, study.inventory.active, recovery)
+        self.manholes.follow(study.dynamic_network, study.inventory.active, stepper.exchange.coupling)
         stepper.clock["duration"] = (self.end_time - self.start_time).total_seconds()
         self._model.swmm_step = partial(_step, stepper)
         self._model.swmm_stride = partial(_stride, stepper, Strider(stepper))

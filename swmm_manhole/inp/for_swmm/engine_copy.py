@@ -9,8 +9,8 @@ import re
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
-from swmm_manhole.inp.external.references import as_written, file_references
-from swmm_manhole.inp.for_swmm.stand_ins import LONGEST_LINE, reachable_names, swmm_can_open
+from swmm_manhole.inp.external.references import as_written, file_references, saved_names
+from swmm_manhole.inp.for_swmm.stand_ins import LONGEST_LINE, copies_beside, reachable_names, swmm_can_open
 from swmm_manhole.inp.model import Model
 from swmm_manhole.inp.patches import roughness as roughness_column
 from swmm_manhole.inp.patches.losses import loss_row
@@ -70,6 +70,18 @@ def write_engine_copy(
     encoded = (line.encode(codec, "surrogateescape") for line in lines)
     (scratch / COPY_FILE).write_bytes(b"\n".join([*map(_shortened, encoded), b""]))
     return scratch / COPY_FILE
+
+
+def write_plain_copy(model: Model, path: Path) -> None:
+    """Write the model for any SWMM on any machine, with the files that it reads beside it."""
+    document, codec = model.document, model.document.encoding.engine_codec
+    beside = copies_beside(model, path.parent, codec)
+    names = {each.row.line: beside.get(each.name, each.name) for each in file_references(document)}
+    names |= saved_names(document, [path.name, *beside.values()])
+    lines = copy_lines(model, model.network, (), None, codec, names)[: len(document.lines)]
+    _put_links_first(document, lines)
+    newline = b"\r\n" if document.newline == "\r\n" else b"\n"
+    path.write_bytes(b"".join(_shortened(line.encode(codec, "surrogateescape")) + newline for line in lines))
 
 
 def copy_lines(

@@ -1,9 +1,12 @@
 """Copies of the input files that SWMM could not open or read where and as they are."""
 
+import filecmp
 import re
 import shutil
+import tempfile
 from collections.abc import Iterable
-from pathlib import Path
+from itertools import count
+from pathlib import Path, PureWindowsPath
 
 from swmm_manhole.inp.external.references import file_references, is_file
 from swmm_manhole.inp.model import Model
@@ -45,6 +48,23 @@ def reachable_names(model: Model, scratch: Path, codec: str) -> dict[int, str]:
                 shutil.copyfile(path, stand_in)
         names[name] = str(path) if swmm_can_open(path) and not stand_in.exists() else stand_in.name
     return {reference.row.line: names[reference.name] for reference in read}
+
+
+def copies_beside(model: Model, folder: Path, codec: str) -> dict[str, str]:
+    """Copy its inputs to a folder that other models may share. Returns their new names, by the old."""
+    copies = {}
+    with tempfile.TemporaryDirectory() as scratch:
+        reachable_names(model, Path(scratch), codec)
+        for number, (name, path) in enumerate(model.files.items()):
+            stand_in = Path(scratch) / stand_in_name(number)
+            if is_file(source := stand_in if stand_in.exists() else path):
+                plain = re.sub(r"[^-\w.]", "_", PureWindowsPath(name).name, flags=re.ASCII).replace(
+                    ".inp", "_inp"
+                )
+                places = (folder / (f"{n}-" * (n > 1) + plain) for n in count(1))
+                place = next(p for p in places if not p.exists() or filecmp.cmp(p, source, shallow=False))
+                copies[name] = Path(shutil.copyfile(source, place)).name
+    return copies
 
 
 def stand_in_name(number: int) -> str:

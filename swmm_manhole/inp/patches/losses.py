@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from swmm_manhole.inp.patches.marks import Unpatched, mark_of_added, patched, spelt, unpatched
+from swmm_manhole.inp.patches.rows import with_rows
 from swmm_manhole.inp.syntax.document import Document, Row, quoted
 from swmm_manhole.network.model import EndLosses, name_key
 
@@ -53,13 +54,8 @@ def _unpatched(document: Document) -> Unpatched:
 def _with_rows(document: Document, rows: list[str]) -> Document:
     """Add rows at the end of [LOSSES], or in a new section where SWMM's own editor would put it."""
     lines, newline, sections = document.lines, document.newline, document.sections
-    existing = [section for section in sections if section.name.startswith("LOSS")]
-    if existing:
-        span = existing[-1].lines
-        filled = [n for n in span if lines[n].partition(";")[0].strip() or lines[n].startswith(";;")]
-        last = filled[-1]
-        ended = lines[last] if lines[last].endswith(("\n", "\r")) else lines[last] + newline
-        return document.edited({last: [ended, *(row + newline for row in rows)]})
+    if any(section.name.startswith("LOSS") for section in sections):
+        return with_rows(document, "LOSSES", rows, "LOSS")
     cross_sections = max(n for n, section in enumerate(sections) if section.name.startswith("XSECT"))
     header = sections[min(cross_sections + 1, len(sections) - 1)].lines[0]
     section = [row + newline for row in ("[LOSSES]", _COLUMNS, *rows, "")]

@@ -14,7 +14,7 @@ from swmm_manhole.inp.model import Model
 from swmm_manhole.inp.sections.loads import flow_rows
 from swmm_manhole.inp.sections.options import OptionRows
 from swmm_manhole.inp.sections.series import Series
-from swmm_manhole.inp.syntax.document import Row
+from swmm_manhole.inp.syntax.document import Document, Row
 from swmm_manhole.inp.syntax.text import read_lines
 from swmm_manhole.inp.syntax.values import read_date, read_time
 from swmm_manhole.network.model import name_key
@@ -25,7 +25,9 @@ def missed_series(model: Model) -> list[str]:
     """Each reason, as a clause, to think that the storm lies outside the run."""
     duration, series, missed = model.network.options.duration, model.series(), {}
     falls, has_rain = [], False
-    for row in _used_gauges(model):
+    files = (row for row in model.document.rows("FILE") if row.says(0, "USE"))
+    is_recorded = any(row.says(1, kind) for row in files for kind in ("RAIN", "RUNOFF"))
+    for row in () if is_recorded else used_gauges(model.document):
         with suppress(InputError):  # SWMM has its own words for a gauge that it cannot read
             if (points := _rain(model, series, row)) is None:
                 falls.append(True)
@@ -55,16 +57,9 @@ def _spans(points: Curve, duration: float) -> bool:
     return points[0][0] < duration and points[-1][0] > 0.0
 
 
-def _used_gauges(model: Model) -> list[Row]:
-    document = model.document
+def used_gauges(document: Document) -> list[Row]:
     users = [*document.rows("SUBCATCHMENT"), *(document.rows("HYDROGRAPH") if document.rows("RDII") else ())]
     used = {name_key(row.tokens[1]) for row in users if row.given(1)}
-    if any(
-        row.says(0, "USE") and row.says(1, kind)
-        for row in document.rows("FILE")
-        for kind in ("RAIN", "RUNOFF")
-    ):
-        return []
     return [row for row in document.rows("RAINGAGE") if row.key in used]
 
 

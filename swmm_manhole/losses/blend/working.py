@@ -1,4 +1,4 @@
-"""The steps of the blend, in deep water."""
+"""The steps of the blend."""
 
 from swmm_manhole.losses import lindvall, pedersen_mark, vicroads
 from swmm_manhole.losses.basics import clamp, is_full

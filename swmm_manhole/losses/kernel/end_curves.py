@@ -38,14 +38,14 @@ def range_flags(layout: Layout) -> list[str]:
 
 
 def show_working(high: bool, sheet: Sheet, case: Case) -> None:
-    turn, deep = _turn_factor(case.pipes, case.outlet), infoworks.surcharge_factor(high, case.depth_ratio)
+    turn, filled = _turn_factor(case.pipes, case.outlet), infoworks.surcharge_factor(high, case.depth_ratio)
     shared = set_pressures(high, case.pipes, case.outlet, case.water)
-    sheet.note(
-        f"ku is {f(turn)} for the turn from the widest inflow. In deep water ks is {deep:g}, and kv 1."
-    )
-    sheet.step("fall in level into the outflow, K", "ku ks kv", f"{f(turn)} × {deep:g} × 1", shared)
+    depth = "In deep water" if case.is_deep else f"At y/D = {f(case.depth_ratio)},"
+    sheet.note(f"ku is {f(turn)} for the turn from the widest inflow. {depth} ks is {f(filled)}, and kv 1.")
+    sheet.step("fall in level into the outflow, K", "ku ks kv", f"{f(turn)} × {f(filled)} × 1", shared)
     for name, pipe in case.inflows:
-        arithmetic = f"{f(shared)} + 0.1 × {deep:g} × {f(case.velocity_ratio(pipe))}^2"
+        own = infoworks.surcharge_factor(high, depth_ratio(pipe, case.water.level))
+        arithmetic = f"{f(shared)} + 0.1 × {f(own)} × {f(case.velocity_ratio(pipe))}^2"
         sheet.step(f"KH of {name}", "K + 0.1 ks (vi/v)²", arithmetic, pipe["pressure"])
     show_ends(sheet, case, shared)
 

@@ -19,6 +19,8 @@ class Basis(StrEnum):
     """CFD, whose own error is counted in."""
     ASSUMED = "assumed"
     """Only the other methods or design values, which may share a fault."""
+    USER = "user"
+    """Nothing: the engineer gave it, and it counts as exact."""
 
 
 class Error(NamedTuple):

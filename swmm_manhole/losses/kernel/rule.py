@@ -4,7 +4,7 @@ The rule is our own extension of the published cases. It reduces to them, and is
 angle and depth, because a jump in a coefficient makes SWMM chatter. docs/methods.md explains it.
 """
 
-from swmm_manhole.compiled import Floats, Record, Records, compiled, inlined, record_type
+from swmm_manhole.compiled import Floats, Record, Records, compiled, inlined, record_type, spliced
 from swmm_manhole.losses.basics import depth_fade, ramp
 from swmm_manhole.losses.kernel.pipe_ends import (
     SLOWEST,
@@ -20,14 +20,14 @@ from swmm_manhole.losses.kernel.ranges import NOTABLE_SHARE
 from swmm_manhole.losses.kernel.registry import by_method
 
 MANHOLE = record_type(
-    floats="diameter eccentricity rim brim scale onset tank error falling",
+    floats="diameter eccentricity rim brim scale onset tank error falling own",
     integers="method benching grid",
-    flags="pressure_recovery square",
+    flags="pressure_recovery square has_own",
 )
 """`brim` is the level at which it overflows, and `onset` the y/D up to which there is no loss. `tank` rises
 from 0 to 1 as it grows too wide for a jet to cross, and `grid` is where its part of `Water.grids` starts.
 `error` is added to KH, in a run that tries what the method's error does. `falling` is the part of the other
-inflow that comes through a grate at present.
+inflow that comes through a grate at present. With `has_own`, the engineer's K in `own` replaces the method.
 """
 PIPE = record_type(
     floats="invert height area diameter east north capacity inflow applied coefficient share "
@@ -67,25 +67,16 @@ def manhole_coefficients(
         other_outflow: what leaves by those ways. What overflows is found from the balance.
         grids: as in `Water`.
     """
-    inflow, piped, area = other_inflow, 0.0, 0.0
+    area = 0.0
     for i in range(len(pipes)):
         pipe = pipes[i]
-        pipe.coefficient = 0.0
-        inflow += max(pipe.inflow, 0.0)
-        piped += max(-pipe.inflow, 0.0)
+        pipe.coefficient = manhole.own * ramp(-pipe.inflow / (pipe.area * _STILL_WATER))
         area += pipe.area
-    if piped <= 0.0:
+    water = balance(manhole, pipes, level, other_inflow, other_outflow, grids)
+    if manhole.has_own or water.piped <= 0.0:
         return
 
-    outflow, overflowing = piped + other_outflow, ramp(1.0 + (level - manhole.brim) / _BRIM)
-    supply = max(inflow, (1.0 - _UNEXPLAINED * (1.0 - overflowing)) * outflow)
-    outflow += overflowing * max(inflow - outflow, 0.0)
-    for i in range(len(pipes)):
-        pipe = pipes[i]
-        pipe.share = pipe.inflow / supply * submergence(pipe, level) if pipe.inflow > 0.0 else 0.0
-
-    water = Water(level, outflow, piped, supply, other_inflow, grids)
-    slow = _STILL_WATER + SLOWEST * max(inflow, outflow) / area
+    slow = _STILL_WATER + SLOWEST * max(water.supply, water.outflow) / area
     for i in range(len(pipes)):
         outlet = pipes[i]
         if outlet.inflow >= 0.0:
@@ -102,6 +93,24 @@ def manhole_coefficients(
                 outlet.coefficient = max(outlet.coefficient + error, min(outlet.coefficient, 0.0))
 
 
+@spliced
+def balance(
+    manhole: Record, pipes: Records, level: float, other_inflow: float, other_outflow: float, grids: Floats
+) -> Water:
+    """Add up what comes and goes, and set each inflow's `share`."""
+    inflow, piped = other_inflow, 0.0
+    for i in range(len(pipes)):
+        inflow += max(pipes[i].inflow, 0.0)
+        piped += max(-pipes[i].inflow, 0.0)
+    outflow, overflowing = piped + other_outflow, ramp(1.0 + (level - manhole.brim) / _BRIM)
+    supply = max(inflow, (1.0 - _UNEXPLAINED * (1.0 - overflowing)) * outflow)
+    outflow += overflowing * max(inflow - outflow, 0.0)
+    for i in range(len(pipes)):
+        pipe = pipes[i]
+        pipe.share = pipe.inflow / supply * submergence(pipe, level) if pipe.inflow > 0.0 else 0.0
+    return Water(level, outflow, piped, supply, other_inflow, grids)
+
+
 @compiled
 def is_published(manhole: Record, pipes: Records, level: float, grids: Floats) -> bool:
     """Whether the method's source covers the flows that `manhole_coefficients` has just seen."""
@@ -111,8 +120,8 @@ def is_published(manhole: Record, pipes: Records, level: float, grids: Floats) -
         piped += max(pipes[i].inflow, 0.0)
         main = i if pipes[i].inflow < pipes[main].inflow else main
     divides = outflow + pipes[main].inflow > NOTABLE_SHARE * outflow or piped - outflow > _UNEXPLAINED * piped
-    if divides or manhole.tank > 0.0:
-        return False
+    if manhole.has_own or divides or manhole.tank > 0.0:
+        return manhole.has_own
     water = Water(level, outflow, outflow, max(piped, outflow), max(outflow - piped, 0.0), grids)
     return _is_published(manhole, pipes, pipes[main], water)
 

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from swmm_manhole.compiled import Record, Records
+from swmm_manhole.losses.basics import depth_fade
 from swmm_manhole.losses.choices import Benching
 from swmm_manhole.losses.kernel.pipe_ends import (
     SLOWEST,
@@ -11,13 +12,18 @@ from swmm_manhole.losses.kernel.pipe_ends import (
     TRICKLE,
     Water,
     depth_ratio,
+    submergence,
     to_own_velocity,
     towards_tank,
+    velocity_ratio,
 )
+
+_DEEP = 1e3
+"""The y/D from which a working leaves out the terms in depth."""
 
 
 class Case(NamedTuple):
-    """One outflow of a manhole in deep water, with the records as the kernel has left them."""
+    """One outflow of a manhole at one moment, with the records as the kernel has left them."""
 
     manhole: Record
     pipes: Records
@@ -25,7 +31,7 @@ class Case(NamedTuple):
     outlet_name: str
     water: Water
     plunging: Collection[str]
-    """The inflows that enter above every outflow's crown."""
+    """In deep water, the inflows that enter above every outflow's crown."""
 
     @property
     def outlet(self) -> Record:
@@ -38,6 +44,10 @@ class Case(NamedTuple):
     @property
     def depth_ratio(self) -> float:
         return depth_ratio(self.outlet, self.water.level)
+
+    @property
+    def is_deep(self) -> bool:
+        return self.depth_ratio > _DEEP
 
     @property
     def inflows(self) -> list[tuple[str, Record]]:
@@ -58,7 +68,7 @@ class Case(NamedTuple):
         return self.manhole["eccentricity"] / self.outlet["diameter"]
 
     def velocity_ratio(self, pipe: Record) -> float:
-        return pipe["inflow"] * self.outlet["area"] / (pipe["area"] * -self.outlet["inflow"])
+        return velocity_ratio(pipe, self.outlet, self.water.level)
 
 
 class Sheet:
@@ -87,23 +97,31 @@ def figure(value: float) -> str:
     return f"({text})" if text.startswith("-") else text
 
 
-def show_ends(sheet: Sheet, case: Case, shared: float) -> None:
-    """From KH of the manhole's level and of each inflow, to the coefficient of each pipe's end."""
+def show_ends(sheet: Sheet, case: Case, shared: float, acting: float = 1.0) -> None:
+    """From KH of the manhole's level and of each inflow, to the coefficient of each pipe's end.
+
+    `acting` is the share of them that acts at this depth.
+    """
     inflows, entry = case.inflows, case.outlet["coefficient"]
     if wide := case.manhole["tank"]:
         sheet.note(f"The chamber is so wide that every KH goes {figure(wide)} of the way to a tank's {TANK}.")
-        shared = towards_tank(case.manhole, case.pipes, shared, 1.0, TANK)
+        still = TANK * depth_fade(case.depth_ratio)
+        shared, acting = towards_tank(case.manhole, case.pipes, shared, acting, still), 1.0
     if inflows:
         sheet.note("A negative KH counts as 0. The outflow takes the least KH, less any entrance part.")
     if not inflows or min(pipe["share"] for _, pipe in inflows) < TRICKLE:
         sheet.note("An inflow with under a tenth of the flow has less say. With none, the manhole is a tank.")
     sheet.step(f"entry of {case.outlet_name}", "", "", shared)
-    strength = entry / shared if shared else 1.0
-    if strength != 1.0:
-        arithmetic = f"{figure(strength)} × {figure(shared)}"
+    if acting != 1.0:
+        arithmetic = f"{figure(acting)} × {figure(shared)}"
+        sheet.step("faded, as the outflow is not full", "", arithmetic, acting * shared)
+    strength = entry / (acting * shared) if acting * shared else case.manhole["scale"]
+    if round(strength, 9) != 1.0:
+        arithmetic = f"{figure(strength)} × {figure(acting * shared)}"
         sheet.step("times the loss scale, and faded if this outflow is slow", "", arithmetic, entry)
-    part = -case.outlet["inflow"] / case.water.piped * strength
     for name, pipe in inflows:
+        part = -case.outlet["inflow"] / case.water.piped * strength * acting
+        part *= submergence(pipe, case.water.level)
         if name in case.plunging:
             sheet.step(f"exit of {name}", "none, as it falls from above the outflow's crown", "", 0.0)
             continue
@@ -116,8 +134,11 @@ def show_ends(sheet: Sheet, case: Case, shared: float) -> None:
             formula += "(vi/v) / 0.2³, as it is slow"
             arithmetic += f" × {figure(ratio)} / 0.008"
         value = part * max(pipe["pressure"] - shared, 0.0) * to_own_velocity(ratio)
-        if part == 1.0:
+        if round(part, 9) == 1.0:
             sheet.step(f"exit of {name}", formula, arithmetic, value)
         else:
-            label = f"this outflow's part of the exit of {name}"
+            several = -case.outlet["inflow"] < case.water.piped
+            label = (
+                f"this outflow's part of the exit of {name}" if several else f"exit of {name}, faded alike"
+            )
             sheet.step(label, formula, f"{arithmetic} × {figure(part)}", value)

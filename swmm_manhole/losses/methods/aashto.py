@@ -54,7 +54,7 @@ def show_working(sheet: Sheet, case: Case) -> None:
         ratio = _ratio(pipe, case.outlet, case.water)
         arithmetic = f"{f(energy)} + 1 - {f(ratio)}^2"
         sheet.step(f"KH of {name}", "KE + 1 - (vi/v)²", arithmetic, pressure_coefficient(energy, ratio))
-    show_ends(sheet, case, rule(case.manhole, case.pipes, case.outlet, case.water)[0])
+    show_ends(sheet, case, *rule(case.manhole, case.pipes, case.outlet, case.water))
 
 
 @subroutine

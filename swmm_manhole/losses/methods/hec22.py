@@ -1,6 +1,7 @@
 """`--method hec22`: its energy levels as pressure coefficients. The translation is our own."""
 
 import math
+from typing import NamedTuple
 
 from swmm_manhole.compiled import Record, Records, inlined, spliced
 from swmm_manhole.losses import hec22
@@ -27,6 +28,21 @@ _CLEAR = 0.2
 """An inflow plunges wholly once its invert is this many of its heights above Eai. The method jumps there."""
 
 
+class _Terms(NamedTuple):
+    """Of the method, at one moment. Levels are in m above the outflow's invert."""
+
+    velocity_head: float
+    energy: float
+    real_energy: float
+    inlet_control: float
+    initial: float
+    piped: float
+    angle: float
+    floor: float
+    turning: float
+    plunging: float
+
+
 @spliced
 def rule(manhole: Record, pipes: Records, outlet: Record, water: Water) -> tuple[float, float]:
     """The method's own level, above its inflows' pressure levels, takes recovery."""
@@ -47,33 +63,67 @@ def range_flags(layout: Layout) -> list[str]:
 
 
 def show_working(sheet: Sheet, case: Case) -> None:
-    sheet.note("In deep water the outlet controls, Eai = Ei + 0.2 v²/2g, and nothing plunges.")
-    floor, turning = (
-        hec22.benching_coefficient(case.benching, depth_ratio(case.outlet, case.water.level)),
-        0.0,
+    terms = _terms(case.manhole, case.pipes, case.outlet, case.water)
+    if case.is_deep:
+        sheet.note("In deep water the outlet controls, Eai = Ei + 0.2 v²/2g, and nothing plunges.")
+    else:
+        _show_initial_level(sheet, case, terms)
+    sheet.note(f"CB = {f(terms.floor)} for {case.benching.word} benching")
+    if terms.piped > 0.0:
+        sheet.note(f"θw, the angle to the outflow weighted by flow, is {f(terms.angle)}°")
+        arithmetic = f"4.5 × {f(terms.piped)} × cos({f(terms.angle)} / 2)"
+        sheet.step("Cθ", "4.5 (ΣQj/Q) cos(θw/2)", arithmetic, terms.turning)
+    level, name = (
+        set_pressures(case.manhole, case.pipes, case.outlet, case.water),
+        "Ea above the outflow's HGL, Ka",
     )
-    sheet.note(f"CB = {floor:g} for {case.benching.word} benching")
-    if terms := [(pipe["share"], angle(pipe, case.outlet)) for _, pipe in case.inflows]:
-        piped = sum(share for share, _ in terms)
-        mean = sum(share * degrees for share, degrees in terms) / piped
-        products = " + ".join(f"{f(share)} × {f(degrees)}" for share, degrees in terms)
-        sheet.step("θw", "Σ Qj θj / Σ Qj", f"({products}) / {f(piped)}", mean)
-        turning = hec22.angle_coefficient(piped, mean)
-        sheet.step("Cθ", "4.5 (ΣQj/Q) cos(θw/2)", f"4.5 × {f(piped)} × cos({f(mean)} / 2)", turning)
-    level = set_pressures(case.manhole, case.pipes, case.outlet, case.water)
-    arithmetic = f"1.2 + 0.2 × max(0, {f(floor)} + {f(turning)})"
-    sheet.step(
-        "Ea above the outflow's pressure level, Ka", "1 + 0.2 + 0.2 max(0, CB + Cθ)", arithmetic, level
-    )
+    if case.is_deep:
+        arithmetic = f"1.2 + 0.2 × max(0, {f(terms.floor)} + {f(terms.turning)})"
+        sheet.step(name, "1 + 0.2 + 0.2 max(0, CB + Cθ)", arithmetic, level)
+    else:
+        sheet.step("CP", "Σ (Qk/Q) (zk - Eai)/D", "", terms.plunging)
+        above, above_real = (
+            f((terms.initial - e) / terms.velocity_head) for e in (terms.energy, terms.real_energy)
+        )
+        added = f"max(0, {f(terms.floor)} + {f(terms.turning)} + {f(terms.plunging)}) × max(0, {above_real})"
+        formula = f"1 + ((Eai - Ei) + max(0, CB + Cθ + CP) (Eai - Ei)) / (v²/2g), at most {_LARGEST:g}"
+        sheet.step(name, formula, f"min({_LARGEST:g}, 1 + {above} + {added})", level)
     for name, pipe in case.inflows:
         arithmetic = f"{f(level)} - 0.6 × {f(min(case.velocity_ratio(pipe), FASTEST_INFLOW))}^2"
         sheet.step(f"KH of {name}", "Ka + (0.4 - 1) (vi/v)²", arithmetic, pipe["pressure"])
-    show_ends(sheet, case, rule(case.manhole, case.pipes, case.outlet, case.water)[0])
+    show_ends(sheet, case, *rule(case.manhole, case.pipes, case.outlet, case.water))
+
+
+def _show_initial_level(sheet: Sheet, case: Case, terms: _Terms) -> None:
+    energy, head, inlet, initial = (
+        level / case.outlet["height"]
+        for level in (terms.energy, terms.velocity_head, terms.inlet_control, terms.initial)
+    )
+    sheet.note(
+        f"In outflow diameters, Ei is {f(energy)}, v²/2g is {f(head)}, and inlet control needs {f(inlet)}."
+    )
+    arithmetic = f"max({f(energy)} + 0.2 × {f(head)}, {f(inlet)})"
+    sheet.step("Eai", "the larger of Ei + 0.2 v²/2g and inlet control", arithmetic, initial)
+    if terms.real_energy != terms.energy:
+        sheet.note("Under inlet control, the term in CB + Cθ + CP takes Ei from the outflow's normal flow.")
 
 
 @inlined
 def set_pressures(manhole: Record, pipes: Records, outlet: Record, water: Water) -> float:
     """Set each inflow's `pressure`, and return KH of the manhole's own energy level Ea."""
+    terms = _terms(manhole, pipes, outlet, water)
+    added = hec22.added_loss(terms.initial, terms.real_energy, terms.floor + terms.plunging + terms.turning)
+    manhole_pressure = min(1.0 + (terms.initial + added - terms.energy) / terms.velocity_head, _LARGEST)
+    for i in range(len(pipes)):
+        pipe = pipes[i]
+        if pipe.share > 0.0:
+            ratio = min(velocity_ratio(pipe, outlet, water.level), FASTEST_INFLOW)
+            pipe.pressure = manhole_pressure - (1.0 - hec22.EXIT) * ratio**2
+    return manhole_pressure
+
+
+@inlined
+def _terms(manhole: Record, pipes: Records, outlet: Record, water: Water) -> _Terms:
     level, supply, surface = water.level, water.supply, water.surface
     diameter, flow = outlet.height, -outlet.inflow
     velocity = max(flow / wetted_area(outlet, level), 1e-3)
@@ -99,25 +149,25 @@ def set_pressures(manhole: Record, pipes: Records, outlet: Record, water: Water)
             plunging += hec22.plunge_coefficient(
                 pipe.inflow / supply, pipe.invert - outlet.invert, initial, diameter
             )
-    coefficients = hec22.benching_coefficient(manhole.benching, initial / diameter) + plunging
-    if piped > 0.0:
-        coefficients += hec22.angle_coefficient(piped, turning / piped)
+    mean_angle = turning / piped if piped > 0.0 else 180.0
 
     # On a steep pipe, the loss that holds the level up under inlet control takes the place of friction, and
     # `energy` falls below what the pipe really has.
     real_energy, under_inlet_control = energy, inlet_control - energy - hec22.ENTRANCE * velocity_head
     if under_inlet_control > 0.0:
         real_energy = max(energy, min(_normal_energy(outlet, flow), energy + _TAKEOVER * under_inlet_control))
-    manhole_pressure = min(
-        1.0 + (initial + hec22.added_loss(initial, real_energy, coefficients) - energy) / velocity_head,
-        _LARGEST,
+    return _Terms(
+        velocity_head,
+        energy,
+        real_energy,
+        inlet_control,
+        initial,
+        piped,
+        mean_angle,
+        hec22.benching_coefficient(manhole.benching, initial / diameter),
+        hec22.angle_coefficient(piped, mean_angle),
+        plunging,
     )
-    for i in range(len(pipes)):
-        pipe = pipes[i]
-        if pipe.share > 0.0:
-            ratio = min(velocity_ratio(pipe, outlet, level), FASTEST_INFLOW)
-            pipe.pressure = manhole_pressure - (1.0 - hec22.EXIT) * ratio**2
-    return manhole_pressure
 
 
 @inlined

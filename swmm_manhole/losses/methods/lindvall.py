@@ -54,15 +54,28 @@ def range_flags(layout: Layout) -> list[str]:
 def show_working(sheet: Sheet, case: Case) -> None:
     working.show_size(sheet, case)
     if case.benching.has_channel:
-        base, growth, equation = (0.04, 0.025, 2) if is_full(case.benching) else (0.07, 0.083, 1)
-        size = clamp(case.size_ratio, *lindvall.STRAIGHT_SIZE_RANGE)
-        sheet.step(
-            f"straight through (Lindvall's equation {equation}), K0",
-            f"{base} + {growth} (m - 1.7)",
-            f"{base} + {growth} × ({figure(size)} - 1.7)",
-            lindvall.straight_through(case.benching, size, depth_ratio(case.outlet, case.water.level)),
-        )
+        _show_straight_through(sheet, case)
     else:
         working.show_jet_chamber(sheet, case)
     working.show_pressures(sheet, case, describe_chamber(case.manhole, case.outlet, case.water.level))
-    show_ends(sheet, case, rule(case.manhole, case.pipes, case.outlet, case.water)[0])
+    show_ends(sheet, case, *rule(case.manhole, case.pipes, case.outlet, case.water))
+
+
+def _show_straight_through(sheet: Sheet, case: Case) -> None:
+    equation, base, growth, slosh, offset, centre, narrowness = (
+        (2, 0.04, 0.025, 0.1, 1.35, 2.8, 7) if is_full(case.benching) else (1, 0.07, 0.083, 0.4, 1.1, 3.0, 15)
+    )
+    size, depth = clamp(case.size_ratio, *lindvall.STRAIGHT_SIZE_RANGE), max(case.depth_ratio, 1.0)
+    m, z = figure(size), figure(depth)
+    formula, arithmetic = f"{base} + {growth} (m - 1.7)", f"{base} + {growth} × ({m} - 1.7)"
+    if not case.is_deep:
+        sheet.note(f"z = y/D is {z}, and counts as at least 1.")
+        formula += (
+            f" tanh(0.5 (z - 1)) + {slosh} ({offset} + tanh(m - {centre})) exp(-{narrowness} ln²(z/1.5))"
+        )
+        arithmetic += (
+            f" × tanh(0.5 × ({z} - 1)) + {slosh} × ({offset} + tanh({m} - {centre}))"
+            f" × exp(-{narrowness} × ln({z} / 1.5)^2)"
+        )
+    value = lindvall.straight_through(case.benching, size, depth)
+    sheet.step(f"straight through (Lindvall's equation {equation}), K0", formula, arithmetic, value)

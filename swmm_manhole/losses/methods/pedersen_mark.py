@@ -51,4 +51,4 @@ def show_working(sheet: Sheet, case: Case) -> None:
         )
         arithmetic = f"{f(whole)} × {f(jet)} / ({f(jet)} + 0.2899)"
         sheet.step("entrance part", "K0 J / (J + (1/0.65 - 1)²)", arithmetic, chamber.entrance)
-    show_ends(sheet, case, rule(case.manhole, case.pipes, case.outlet, case.water)[0])
+    show_ends(sheet, case, *rule(case.manhole, case.pipes, case.outlet, case.water))

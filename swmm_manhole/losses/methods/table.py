@@ -56,7 +56,7 @@ def show_working(sheet: Sheet, case: Case) -> None:
             formula, arithmetic = f"{formula} + 1 - (vi/v)²", f"{arithmetic} + 1 - {f(ratio)}^2"
         pressure = _pressure(grid, pipe, case.outlet, case.water.level)
         sheet.step(f"KH of {name}, which turns {turn:.1f}°", formula, arithmetic, pressure)
-    show_ends(sheet, case, rule(case.manhole, case.pipes, case.outlet, case.water)[0])
+    show_ends(sheet, case, *rule(case.manhole, case.pipes, case.outlet, case.water))
 
 
 @subroutine

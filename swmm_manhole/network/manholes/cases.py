@@ -51,11 +51,15 @@ def range_flags(manhole: Manhole) -> list[str]:
     """Each way in which the manhole differs from what its method's source measured."""
     if not manhole.outflows or manhole.method not in METHODS or manhole.tank == 1.0:
         return []
+    if manhole.own_coefficient is not None:
+        return []
     return METHODS[manhole.method].range_flags(_layout(manhole, manhole.inflows))
 
 
 def error_at(manhole: Manhole) -> Error:
     """With half of what a grate adds, since that rests on design values."""
+    if manhole.own_coefficient is not None:
+        return Error(0.0, Basis.USER)
     error = method_error(manhole.method, _evidence_for(manhole))
     with interpreted():
         falling = vicroads.falling_loss(manhole.grate_share)

@@ -1,7 +1,9 @@
 """Manholes as the loss kernel takes them, and the constant coefficients that geometry alone gives."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +24,23 @@ DEEP_WATER = 1e5
 """A depth in m at which no coefficient depends on depth any more."""
 _BRISK_FLOW = 2.0
 """A velocity in m/s. Coefficients depend on ratios of flows, as long as the water moves."""
+_WORTH_COMPILING = 500
+"""Manholes. Plain Python takes as long for these as numba takes to load its machine code."""
+
+
+class Moment(NamedTuple):
+    """The water at one manhole, in SI units."""
+
+    level: float
+    inflows: Sequence[float]
+    """In each of its pipes, negative for an outflow."""
+    arriving: float
+    """By every other way, as is `leaving`."""
+    leaving: float
+    falling: float
+    """The part of `arriving` that comes through a grate."""
+    applied: Sequence[float] | float = 0.0
+    """The coefficients that gave it this level."""
 
 
 def kernel_records(manholes: Sequence[Manhole], pressure_recovery: bool) -> tuple[Records, Records, Floats]:
@@ -41,6 +60,8 @@ def kernel_records(manholes: Sequence[Manhole], pressure_recovery: bool) -> tupl
         onset=[manhole.onset for manhole in manholes],
         tank=[manhole.tank for manhole in manholes],
         error=[manhole.error for manhole in manholes],
+        own=[manhole.own_coefficient or 0.0 for manhole in manholes],
+        has_own=[manhole.own_coefficient is not None for manhole in manholes],
         square=[manhole.square for manhole in manholes],
         grid=[starts.get(manhole.grid, 0) for manhole in manholes],
         method=[manhole.method for manhole in manholes],
@@ -64,27 +85,35 @@ def kernel_records(manholes: Sequence[Manhole], pressure_recovery: bool) -> tupl
 
 def deep_water_coefficients(manholes: Sequence[Manhole]) -> dict[LinkEnd, float]:
     """The coefficient of every pipe end at these manholes, for their estimated flow split."""
-    pipes = [(manhole, pipe) for manhole in manholes for pipe in manhole.pipes]
-    values = in_deep_water(manholes)["coefficient"].round(DECIMALS).tolist()
-    return {
-        pipe.end: 0.0 if manhole.plunges(pipe) else value
-        for (manhole, pipe), value in zip(pipes, values, strict=True)
-    }
+    found = coefficients_at(manholes, list(map(deep_water, manholes)))
+    return found | {pipe.end: 0.0 for manhole in manholes for pipe in manhole.pipes if manhole.plunges(pipe)}
 
 
-def in_deep_water(manholes: Sequence[Manhole]) -> Records:
-    """The `PIPE` records as the kernel leaves them."""
+def coefficients_at(manholes: Sequence[Manhole], moments: Sequence[Moment]) -> dict[LinkEnd, float]:
+    """Of every pipe end at these manholes, as a file holds them."""
+    with nullcontext() if len(manholes) > _WORTH_COMPILING else interpreted():
+        values = at_moments(manholes, moments)[1]["coefficient"].round(DECIMALS).tolist()
+    return dict(zip((pipe.end for manhole in manholes for pipe in manhole.pipes), values, strict=True))
+
+
+def deep_water(manhole: Manhole) -> Moment:
+    """With its estimated flow split."""
+    flow = _BRISK_FLOW * sum(pipe.area for pipe in manhole.pipes)
+    others = (flow * share for share in (manhole.other_share, manhole.spilled_share, manhole.grate_share))
+    return Moment(
+        manhole.pipes[0].invert + DEEP_WATER, [flow * pipe.share for pipe in manhole.pipes], *others
+    )
+
+
+def at_moments(manholes: Sequence[Manhole], moments: Sequence[Moment]) -> tuple[Records, Records, Floats]:
+    """`kernel_records` as the kernel leaves them, without pressure recovery."""
     chambers, pipes, grids = kernel_records(manholes, pressure_recovery=False)
-    flows = [_BRISK_FLOW * sum(pipe.area for pipe in manhole.pipes) for manhole in manholes]
-    pipes["inflow"] = [flow * pipe.share for m, flow in zip(manholes, flows, strict=True) for pipe in m.pipes]
     first = 0
-    for chamber, manhole, flow in zip(chambers, manholes, flows, strict=True):
-        own = pipes[first : first + len(manhole.pipes)]
-        level, others = manhole.pipes[0].invert + DEEP_WATER, (manhole.other_share, manhole.spilled_share)
-        chamber["falling"] = flow * manhole.grate_share
-        rule.manhole_coefficients(chamber, own, level, flow * others[0], flow * others[1], grids)
-        first += len(manhole.pipes)
-    return pipes
+    for chamber, moment in zip(chambers, moments, strict=True):
+        own = pipes[first : (first := first + len(moment.inflows))]
+        own["inflow"], own["applied"], chamber["falling"] = moment.inflows, moment.applied, moment.falling
+        rule.manhole_coefficients(chamber, own, moment.level, moment.arriving, moment.leaving, grids)
+    return chambers, pipes, grids
 
 
 def surface_rise(manhole: Manhole, level: float, inflows: Sequence[float]) -> float:
@@ -92,7 +121,7 @@ def surface_rise(manhole: Manhole, level: float, inflows: Sequence[float]) -> fl
     main = int(np.argmin(inflows))
     outflow = manhole.pipes[main]
     depth = (level - outflow.invert) / outflow.section.height
-    if not manhole.method.is_extended or inflows[main] >= 0.0 or depth <= manhole.onset:
+    if not manhole.is_extended or inflows[main] >= 0.0 or depth <= manhole.onset:
         return 0.0
     with interpreted():
         (chamber,), pipes, _ = kernel_records([manhole], pressure_recovery=False)

@@ -81,7 +81,7 @@ def _manhole(network: Network, node: int, settings: LossSettings, drawing: Map, 
         diameter_assumed=given is None,
         directions_assumed=len(ends) > 1 and None in drawn,
         split_from_capacity=from_capacity,
-        skipped=Skip.METHOD_NONE if method is Method.NONE else _why_skipped(network, node, pipes, settings),
+        skipped=_why_skipped(network, node, pipes, method, settings),
         brim=network.nodes[node].brim(network.options.allow_ponding),
         given_kind=entry.kind,
         usual_diameter=usual,
@@ -90,6 +90,7 @@ def _manhole(network: Network, node: int, settings: LossSettings, drawing: Map, 
         lateral_share=_lateral_share(network, node, split),
         gets_stormwater=network.nodes[node].gets_stormwater,
         captured=split.captured_share(node),
+        own_coefficient=entry.coefficient,
     )
     if pipes:
         manhole = _as_wide_as_it_is(manhole, network.nodes[node], entry, usual)
@@ -122,7 +123,7 @@ def _as_wide_as_it_is(manhole: Manhole, node: Node, entry: ManholeEntry, usual: 
 
 def with_grid(manhole: Manhole, node: Node, settings: LossSettings) -> Manhole:
     """With the rows of the user's table of coefficients that are for its floor and kind."""
-    table, needed = settings.coefficients, manhole.method is Method.TABLE and not manhole.skipped
+    table, needed = settings.coefficients, manhole.source == Method.TABLE.word and not manhole.skipped
     if table is None:
         if needed:
             raise InputError("the method table needs --coefficients FILE")
@@ -147,7 +148,19 @@ def _pipe(link: Link) -> CrossSection | None:
     return None
 
 
-def _why_skipped(network: Network, node: int, pipes: Sequence[Pipe], settings: LossSettings) -> Skip | None:
+def _why_skipped(
+    network: Network, node: int, pipes: Sequence[Pipe], method: Method, settings: LossSettings
+) -> Skip | None:
+    if pipes and settings.table.get(node, ManholeEntry()).coefficient is not None:
+        return None
+    if method is Method.NONE:
+        return Skip.METHOD_NONE
+    already_set = any(network.links[pipe.end.link].losses[pipe.end.side] for pipe in pipes)
+    kept = already_set and settings.existing is Existing.KEEP
+    return why_no_manhole(network, node, pipes) or (Skip.EXISTING if kept else None)
+
+
+def why_no_manhole(network: Network, node: int, pipes: Sequence[Pipe]) -> Skip | None:
     if network.nodes[node].is_joint:
         return Skip.JOINT
     if not pipes:
@@ -162,8 +175,7 @@ def _why_skipped(network: Network, node: int, pipes: Sequence[Pipe], settings: L
             return Skip.OPEN_CHANNEL
         if link.culvert and side == 0:
             return Skip.CULVERT
-    already_set = any(network.links[pipe.end.link].losses[pipe.end.side] for pipe in pipes)
-    return Skip.EXISTING if already_set and settings.existing is Existing.KEEP else None
+    return None
 
 
 def _shares(ends: Sequence[LinkEnd], others: Sequence[float], split: FlowSplit) -> tuple[list[float], bool]:

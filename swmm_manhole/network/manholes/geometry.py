@@ -13,6 +13,8 @@ from swmm_manhole.network.manholes.settings import LossSettings
 from swmm_manhole.network.model import LinkEnd, Point
 from swmm_manhole.network.sections.cross_section import CrossSection
 
+USER = "user"
+
 
 class Skip(StrEnum):
     """Why a node gets no loss."""
@@ -23,6 +25,7 @@ class Skip(StrEnum):
     OPEN_CHANNEL = "open channel at pipe level"
     CULVERT = "culvert inlet"
     EXISTING = "existing losses kept"
+    AS_IT_STANDS = "the file is judged as it stands"
 
 
 @dataclass(frozen=True, slots=True)
@@ -92,6 +95,18 @@ class Manhole:
     """The estimated share of the flow by no link that street inlets bring."""
     largest_falling: float = math.inf
     """In m³/s. A grate that is only a possibility takes no more than a real one could."""
+    own_coefficient: float | None = None
+    """The engineer's K, which takes the method's place."""
+
+    @property
+    def source(self) -> str:
+        """Of its coefficients, in a word."""
+        return self.method.word if self.own_coefficient is None else USER
+
+    @property
+    def is_extended(self) -> bool:
+        """Whether our own rule applies to it."""
+        return self.method.is_extended and self.own_coefficient is None
 
     @property
     def grate(self) -> float:
@@ -107,7 +122,7 @@ class Manhole:
     def may_have_grate(self) -> bool:
         """Whether it matters how its own inflow arrives."""
         own_share = self.lateral_share * (1.0 - self.captured)
-        return self.method.is_extended and self.gets_stormwater and own_share > NOTABLE_SHARE
+        return self.is_extended and self.gets_stormwater and own_share > NOTABLE_SHARE
 
     @property
     def kind(self) -> Kind:
@@ -127,6 +142,8 @@ class Manhole:
     @property
     def onset(self) -> float:
         """The y/D up to which there is no loss."""
+        if self.own_coefficient is not None:
+            return 0.0
         return self.grid.onset if self.grid and self.method is Method.TABLE else METHODS[self.method].ONSET
 
     @property

@@ -1,5 +1,6 @@
 """What the user says about the manholes."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
 
 WIDEST = 100.0
 """In m. A larger diameter was typed in millimetres."""
+EXEMPT = -math.inf
+"""The freeboard that any level has."""
 
 
 class Existing(StrEnum):
@@ -34,6 +37,10 @@ class ManholeEntry:
     """For the method `table`. Stored calibrations rely on the repr of the fields above."""
     square: bool | None = field(default=None, repr=False)
     inflow: Inflow | None = field(default=None, repr=False)
+    coefficient: float | None = field(default=None, repr=False)
+    """The engineer's own K."""
+    freeboard: float | None = field(default=None, repr=False)
+    """For a design check. It is `EXEMPT` at a node that is not judged."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +71,8 @@ class LossSettings:
     """An assumed diameter is the widest pipe plus this, and at least `smallest_diameter`."""
     coefficients: "AgencyTable | None" = field(default=None, repr=False)
     register: Register | None = field(default=None, repr=False)
+    known: bool = field(default=False, repr=False)
+    """Whether the default diameter and benching are what will be built, and no guess."""
 
     def given_diameter(self, node: int) -> float | None:
         """The diameter that the table or the options state, if they do."""

@@ -16,11 +16,11 @@ _CLEARANCE = 1.1
 
 
 def unknowns(manhole: Manhole, settings: LossSettings) -> list[str]:
-    """The options give a best guess. Only the table gives knowledge."""
-    if manhole.skipped or manhole.tank == 1.0:
+    """The options give a best guess. Only the table gives knowledge, unless they are declared known."""
+    if manhole.skipped or manhole.tank == 1.0 or manhole.own_coefficient is not None:
         return []
     entry = settings.table.get(manhole.node, ManholeEntry())
-    names = ("diameter", "benching", "inflow") if manhole.may_have_grate else ("diameter", "benching")
+    names = [*(() if settings.known else ("diameter", "benching")), *(["inflow"] * manhole.may_have_grate)]
     return [name for name in names if getattr(entry, name) is None]
 
 

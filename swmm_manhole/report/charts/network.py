@@ -1,4 +1,4 @@
-"""What a comparison or a calibration changed, on the map and the long section."""
+"""What a comparison or a calibration changed, on the map and the profile."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,9 +7,12 @@ import numpy as np
 
 from swmm_manhole.network.model import LinkEnd
 from swmm_manhole.option_values import UNCERTAIN
-from swmm_manhole.report.charts.drawings import LongSection, Trace, markers, plan
+from swmm_manhole.report.charts.drawings import Trace, markers, plan
+from swmm_manhole.report.charts.profile import GradeLine, Profile
 from swmm_manhole.report.charts.style import FALL_TO_RISE, Chart, lines_of, numbers
 from swmm_manhole.report.html.content import Content
+from swmm_manhole.results.grade_lines import GradeLines
+from swmm_manhole.results.result import RunResult
 
 _DOUBT = "#7B5EA7"
 
@@ -51,19 +54,23 @@ def network_map(content: Content, route: Sequence[LinkEnd]) -> Chart | None:
     return plan(network, route, [marking(order, showlegend=False, marker=coloured), *symbols])
 
 
-def long_section(content: Content, route: Sequence[LinkEnd]) -> Chart:
-    section = LongSection(content.network, content.units, route)
-    data = {
-        run: section.line(content.runs[run].nodes["peak_head"], name=run, line=line)
-        for run, line in lines_of(content.runs, content.main).items()
+def profile(content: Content) -> Profile:
+    lines = {name: _grade_lines(content, run) for name, run in content.runs.items()}
+    styles = lines_of(content.runs, content.main)
+    drawn = [GradeLine(f"HGL: {name}", own, styles[name]) for name, own in lines.items()]
+    unit, floods = content.units.length_name, np.flatnonzero(content.newly("flooded")).tolist()
+    changes = [f"{change:+z.2f}" for change in content.changes]
+    rows = {
+        f"Change in HGL ({unit})": [
+            "uncertain" if n in content.uncertain else c for n, c in enumerate(changes)
+        ]
     }
-    doubtful = [n for n, index in enumerate(section.nodes) if index in content.uncertain]
-    points = {
-        "x": [section.along[n] for n in doubtful],
-        "y": [data[content.main]["y"][n] for n in doubtful],
-        "text": [f"{section.names[n]}: {content.change_at(section.nodes[n])}" for n in doubtful],
-        "marker": {"symbol": "diamond-open", "size": 10, "color": _DOUBT},
-    }
-    return section.chart(
-        [*data.values(), points | {"name": "uncertain change", "mode": "markers", "hoverinfo": "text"}]
+    return Profile(
+        content.units, lines[content.main], drawn, rows=rows, alerts=dict.fromkeys(floods, "now floods")
     )
+
+
+def _grade_lines(content: Content, run: RunResult) -> GradeLines:
+    assert run.peaks
+    coefficients = run.links[["entry_loss", "exit_loss"]].to_numpy()
+    return GradeLines(content.network, run.peaks, coefficients, run.peaks.heads.peak)

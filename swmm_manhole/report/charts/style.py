@@ -16,7 +16,9 @@ LINES = [
     {"color": "#0072B2", "dash": "solid"},
     {"color": "#009E73", "dash": "dash"},
 ]
-MAIN_LINE = LINES[2]
+MAIN_LINE, ENERGY_LINE = LINES[2:]
+DASHES = {"solid": "0", "dot": "2 3", "dash": "8 5", "dashdot": "8 3 2 3"}
+"""Plotly's names, as SVG has them."""
 FALL_TO_RISE = [[0, "#2166ac"], [0.25, "#67a9cf"], [0.5, "#e6e6e6"], [0.75, "#ef8a62"], [1, "#b2182b"]]
 _MOST_POINTS = 1500
 

@@ -10,55 +10,82 @@ from swmm_manhole.engines.study import Study
 from swmm_manhole.english import name_some
 from swmm_manhole.inp.units import Units
 from swmm_manhole.network.model import LinkEnd, Network, name_key
-from swmm_manhole.network.paths import main_route
+from swmm_manhole.network.paths import Route
 from swmm_manhole.option_values import DEPENDS, FAIL, PASS
-from swmm_manhole.report.charts.drawings import LongSection, markers, plan
-from swmm_manhole.report.charts.style import MAIN_LINE, Chart, as_text, numbers
+from swmm_manhole.report.charts.drawings import markers, plan
+from swmm_manhole.report.charts.storm_profiles import default_routes, storm_profile, write_profiles
+from swmm_manhole.report.charts.style import Chart, as_text, numbers
 from swmm_manhole.report.html.page import write_page
+from swmm_manhole.report.text import calculation
 from swmm_manhole.report.text import check as findings
 from swmm_manhole.report.text import check_sources as sources
 from swmm_manhole.report.text.tables import cells_of
 from swmm_manhole.results.storm import Storm
 
-_MOST_SURVEYED, _MOST_ROWS = 25, 2000
+_MOST_SURVEYED = 25
 _SYMBOLS = {DEPENDS: ("diamond", "#E69F00"), FAIL: ("triangle-up", "#B2182B")}
 
 
 def write_check_report(
-    study: Study,
+    studies: Sequence[Study],
     storms: Sequence[Storm],
-    routes: Sequence[Sequence[LinkEnd] | None],
-    levels: pd.DataFrame,
-    survey: pd.DataFrame,
+    asked: Sequence[Sequence[Route]],
+    tables: Mapping[str, pd.DataFrame],
     summary: Mapping[str, Any],
     folder: Path,
 ) -> None:
-    """`study` is the first storm's. A storm without a route gets one through the worst node of all."""
-    units, unit = study.model.units, study.model.units.length_name
-    worst = findings.worst_first(levels).drop_duplicates("node")
-    routes = [route or _route(storm, worst["node"]) for storm, route in zip(storms, routes, strict=True)]
-    freeboard = summary["settings"]["freeboard"]
+    """With its profiles as files too. `asked` are each storm's routes, if the user gave any."""
+    study, levels, survey = studies[0], tables["levels"], tables["survey"]
+    units, unit, worst = study.model.units, study.model.units.length_name, findings.worst_storms(levels)
+    routes = [own or default_routes(storm, worst["node"]) for storm, own in zip(storms, asked, strict=True)]
+    parts = [
+        {
+            "name": storm.name,
+            "profiles": write_profiles(storm_profile(storm, units), storm.brief, own, folder),
+            "structures": cells_of(calculation.structure_form(storm, units)),
+            "pipes": list(map(cells_of, calculation.pipe_forms(storm, units))),
+        }
+        for storm, own in zip(storms, routes, strict=True)
+    ]
+    drawn = [
+        end
+        for storm, own in zip(storms, routes, strict=True)
+        for route in own
+        for end in route
+        if storm.lines.network.ends == study.network.ends
+    ]
+    is_one_model = all(storm.brief.rain for storm in storms)
     write_page(
         "check_page.html",
         folder,
-        title=f"Design check of {name_some(storm.name for storm in storms)}",
-        findings=findings.verdict(levels, survey, summary),
+        title="Design check of "
+        + (Path(study.model.document.source).name if is_one_model else name_some(s.name for s in storms)),
+        findings=[*findings.verdict(levels, summary), findings.criteria_sentence(summary)],
         figures=findings.figures(levels, summary),
         summary=summary,
         storms=cells_of(findings.storm_table(summary)),
-        map=_map(study.network, worst, routes[0], unit),
-        sections={s.name: _section(s, units, r, freeboard) for s, r in zip(storms, routes, strict=True) if r},
+        map=_map(study.network, worst, list(dict.fromkeys(drawn)), unit),
+        levels=cells_of(findings.level_table(levels, unit)),
+        parts=parts,
+        sizes=[(names, cells_of(table)) for names, table in _pipe_sizes(storms, units)],
+        band=findings.band_sentences(levels, unit),
+        advice=findings.survey_advice(survey),
         survey=cells_of(findings.survey_list(survey, unit, _MOST_SURVEYED)),
-        levels=cells_of(findings.level_table(levels, unit).head(_MOST_ROWS)),
+        methods=sources.method_sentences(study),
         sources=cells_of(sources.source_table(study)),
-        manholes=cells_of(sources.manhole_sources(study).head(_MOST_ROWS)),
-        most_rows=_MOST_ROWS,
+        manholes=cells_of(sources.manhole_sources(study)),
+        workings=calculation.workings(studies, storms, worst),
     )
 
 
-def _route(storm: Storm, names: "pd.Series[str]") -> Sequence[LinkEnd]:
-    name = next(filter(storm.network.has_node, names), None)
-    return main_route(storm.network, storm.network.node_named(name), storm.flows.tolist()) if name else []
+def _pipe_sizes(storms: Sequence[Storm], units: Units) -> list[tuple[list[str], pd.DataFrame]]:
+    """Storms whose models have the same pipes share a table."""
+    found: dict[object, tuple[list[str], pd.DataFrame]] = {}
+    for storm in storms:
+        links = storm.lines.network.links
+        key = tuple((link.name, link.inverts, link.height, link.length, link.roughness) for link in links)
+        found.setdefault(key, ([], calculation.pipe_sizes(storm, units)))[0].append(storm.name)
+    return list(found.values())
 
 
 def _map(network: Network, worst: pd.DataFrame, route: Sequence[LinkEnd], unit: str) -> Chart | None:
@@ -90,26 +117,5 @@ def _map(network: Network, worst: pd.DataFrame, route: Sequence[LinkEnd], unit: 
                 "size": 12 if small else 9,
             }
         indices = [network.node_index[name_key(name)] for name in rows["node"]]
-        traces.append(markers(network, indices, remarks, name=status, marker=marker))
+        traces.append(markers(network, indices, remarks, name=findings.STATUS_WORDS[status], marker=marker))
     return plan(network, route, traces)
-
-
-def _section(storm: Storm, units: Units, route: Sequence[LinkEnd], freeboard: float) -> Chart:
-    section, levels = LongSection(storm.network, units, route), storm.levels
-    edge = {"line": {"width": 0}, "hoverinfo": "y+text"}
-    traces = [
-        section.line(levels["low"], showlegend=False, **edge),
-        section.line(levels["high"], name="band", fill="tonexty", fillcolor="rgba(0,114,178,0.25)", **edge),
-        section.line(levels["peak_head"], name="peak level", line=MAIN_LINE),
-        section.line(levels["energy_level"], name="energy level", line={"color": "#009E73", "dash": "dot"}),
-    ]
-    if freeboard:
-        limit = section.line(
-            levels["rim"] - freeboard, name="limit", line={"color": "#B2182B", "dash": "dash", "width": 1}
-        )
-        limit["y"] = [
-            None if storm.network.nodes[n].outfall else y
-            for n, y in zip(section.nodes, limit["y"], strict=True)
-        ]
-        traces.append(limit)
-    return section.chart(traces)

@@ -7,19 +7,20 @@ import jinja2
 import pandas as pd
 from plotly.offline import get_plotlyjs
 
-from swmm_manhole.network.paths import main_route
+from swmm_manhole.network.paths import main_route, onward_flows
 from swmm_manhole.option_values import UNCERTAIN
 from swmm_manhole.report.charts import network as network_charts
 from swmm_manhole.report.charts import style
 from swmm_manhole.report.charts import through_time as time_charts
 from swmm_manhole.report.html.content import Content
+from swmm_manhole.report.text.record import record_rows
 from swmm_manhole.report.text.tables import cells_of
 
 REPORT_PAGE = "report.html"
 
 
 def write_report(content: Content, folder: Path) -> None:
-    flows = content.runs[content.main].links["peak_flow"].tolist()
+    flows = onward_flows(content.network, content.runs[content.main].links["peak_flow"].tolist())
     route = content.route or main_route(content.network, content.order[0], flows)
     write_page(
         "page.html",
@@ -30,7 +31,7 @@ def write_report(content: Content, folder: Path) -> None:
         summary=content.summary,
         content=content,
         map=network_charts.network_map(content, route),
-        section=network_charts.long_section(content, route) if route else None,
+        profiles=network_charts.profile(content).sheets("Profile", route),
         panels=time_charts.panels(content),
         lines=style.lines_of(content.runs, content.main),
         tables={title: cells_of(table) for title, table in content.tables.items()},
@@ -45,7 +46,9 @@ def write_page(template: str, folder: Path, **values: Any) -> None:
         autoescape=True,
         undefined=jinja2.StrictUndefined,
     )
-    page = environment.get_template(template).render(values, plotly=get_plotlyjs())
+    page = environment.get_template(template).render(
+        values, plotly=get_plotlyjs(), dashes=style.DASHES, record=record_rows(values["summary"])
+    )
     (folder / REPORT_PAGE).write_text(page, "utf-8")
 
 

@@ -47,6 +47,23 @@ def volume_warnings(parameters: pd.DataFrame, scores: Scores) -> list[str]:
     ]
 
 
+def failed_checks(scores: Scores) -> list[str]:
+    """A sentence for each check of the scorecard that the fitted model fails."""
+    card, sentences = scores.card, []
+    for row in card[(card["variant"] == "after") & ~card["passes"].astype(bool)].to_dict("records"):
+        value, unit = row["value"], f" {row['unit']}".replace(" %", "%")
+        where = f"at {row['element']} in {row['storm']}" + " (held out)" * (row["period"] == HELD_OUT)
+        ways = ("later than", "earlier than") if row["check"] == "timing" else ("over", "under")
+        size = (
+            f"{abs(value):.{0 if row['unit'] in ('%', 'min') else 2}f}{unit} {ways[value < 0.0]} the gauge's"
+        )
+        what = {"timing": "peak", "nse": "NSE", "peak-flow": "peak flow", "volume": "volume"}.get(
+            row["check"], "peak depth"
+        )
+        sentences.append(f"The {what} {where} is {f'only {value:.2f}' if row['check'] == 'nse' else size}.")
+    return sentences
+
+
 def headline(scores: Scores, parameters: pd.DataFrame) -> tuple[list[str], list[tuple[str, str]]]:
     """A few sentences, and figures with their meanings."""
     fit, sentences, figures = scores.fit, [], []

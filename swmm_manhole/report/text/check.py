@@ -6,80 +6,104 @@ from typing import Any
 import pandas as pd
 
 from swmm_manhole.english import counted, name_all, name_some
-from swmm_manhole.option_values import DEPENDS, FAIL, PASS, STATUSES
+from swmm_manhole.option_values import DEPENDS, EXEMPTED, FAIL, PASS, STATUSES
 
 _CAUSES = {
     "geometry_range": "the manholes' unknown size, benching and inflow",
-    "method_range": "the loss method's error",
-    "numerical_range": "numerical uncertainty",
+    "method_range": "the error of the loss method",
+    "numerical_range": "differences between SWMM and our solver",
 }
+STATUS_WORDS = {FAIL: "fails", DEPENDS: "undecided", PASS: "passes", EXEMPTED: "exempt"}
 
 
 def worst_first(levels: pd.DataFrame) -> pd.DataFrame:
-    """Without the outfalls: by status, and then by how near the top of the band comes to the rim."""
-    judged = levels[levels["kind"] != "outfall"]
+    """The judged nodes: by status, then by flood volume, then by the least margin."""
+    judged = levels[(levels["kind"] != "outfall") & (levels["status"] != EXEMPTED)]
     keys = pd.DataFrame(
         {
             "status": judged["status"].map(STATUSES.index),
-            "margin": (judged["rim"] - judged["high"] - judged["surface_rise"]).round(3),
-            "volume": -judged["flood_volume"],
+            "volume": -judged["flood_volume"].where(judged["flooded"], 0.0),
+            "margin": _least_margins(judged).round(3),
         }
     )
     return judged.loc[keys.sort_values(list(keys.columns), kind="stable").index]
 
 
-def verdict(levels: pd.DataFrame, survey: pd.DataFrame, summary: Mapping[str, Any]) -> list[str]:
-    """A few paragraphs."""
-    unit, freeboard, storms = summary["units"]["length"], summary["settings"]["freeboard"], summary["storms"]
-    limit = f"leaves less than {freeboard:g} {unit} of freeboard" if freeboard else "reaches the rim"
-    nodes = worst_first(levels).drop_duplicates("node")
-    failing, open_ = (nodes["node"][nodes["status"] == status].tolist() for status in (FAIL, DEPENDS))
-    among = f" in at least one of {len(storms)} storms" if len(storms) > 1 else ""
-    lead = "More may fail in" if failing else "No verdict on"
+def worst_storms(levels: pd.DataFrame) -> pd.DataFrame:
+    """The same, with each node in its worst storm alone."""
+    return worst_first(levels).drop_duplicates("node")
+
+
+def status_words(statuses: "pd.Series[str]") -> "pd.Series[str]":
+    return statuses.map(STATUS_WORDS)
+
+
+def verdict(levels: pd.DataFrame, summary: Mapping[str, Any]) -> list[str]:
+    """A few sentences, the finding first."""
+    unit, storms, nodes = summary["units"]["length"], summary["storms"], worst_storms(levels)
+    failing, open_ = (nodes[nodes["status"] == status] for status in (FAIL, DEPENDS))
+    lead = "More may fail in" if len(failing) else "No verdict on"
     gaps = [f"{lead} {name}. {gap}" for name, storm in storms.items() for gap in storm["incomplete"]]
-    if failing:
-        first = f"The network fails at {_listed(failing)}: there the whole band {limit}{among}."
-        if gaps:
-            return [first, *gaps]
-        first += f" At {_listed(open_, 'more ')} it depends on what is unknown." if open_ else ""
-    elif gaps:
-        return gaps
-    elif open_:
-        first = f"It depends on what is unknown: at {_listed(open_)}, part of the band {limit}{among}."
-    else:
-        first = f"The network passes {counted(len(storms), 'storm')}: no band {limit}."
-        for node, rim, high, rise in (
-            nodes[["node", "rim", "high", "surface_rise"]].head(1).itertuples(index=False)
-        ):
-            left = rim - high - rise
-            first += f" Node {node} comes closest, and stays at least {left:.2f} {unit} below its rim."
-    return [first, *filter(None, [" ".join([*_widths(levels, unit), *_advice(survey)])])]
+    if len(failing):
+        names = [name for name, storm in storms.items() if storm[FAIL]]
+        among = f", in the storm{'s' * (len(names) > 1)} {name_all(names)}" if len(storms) > 1 else ""
+        floods = int(failing["flooded"].sum())
+        first = f"The network fails at {_listed(failing)}{among}."
+        first += f" Water leaves the network at {floods} of them." * bool(floods and len(failing) > 1)
+        return [first, *(gaps or _undecided(open_, "more "))]
+    if gaps or len(open_):
+        return gaps or ["No node clearly fails. " + _undecided(open_, "")[0]]
+    first = f"The network passes {counted(len(storms), 'storm')}."
+    for node, left in zip(nodes["node"][:1], _least_margins(nodes), strict=False):
+        first += f" Node {node} comes closest, and stays at least {left:.2f} {unit} below its limit."
+    return [first]
+
+
+def criteria_sentence(summary: Mapping[str, Any]) -> str:
+    asked = {name: name_all(storm["criteria"]) for name, storm in summary["storms"].items()}
+    if len(set(asked.values())) == 1:
+        return f"Required: {next(iter(asked.values()))}."
+    return f"Required: {'; '.join(f'{text} in {name}' for name, text in asked.items())}."
 
 
 def figures(levels: pd.DataFrame, summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     """Each node counts by its worst storm."""
-    counts = worst_first(levels).drop_duplicates("node")["status"].value_counts()
-    words = {FAIL: "nodes fail", DEPENDS: "nodes depend on what is unknown", PASS: "nodes pass"}
+    counts = worst_storms(levels)["status"].value_counts()
+    words = {FAIL: "nodes fail", DEPENDS: "nodes are undecided", PASS: "nodes pass"}
     if any(storm["incomplete"] for storm in summary["storms"].values()):
         words[DEPENDS] = "nodes have no verdict"
-    asked = f"{summary['settings']['freeboard']:g} {summary['units']['length']}", "freeboard required"
-    return [*((f"{counts.get(status, 0):,}", meaning) for status, meaning in words.items()), asked]
+    exempt = levels["node"][levels["status"] == EXEMPTED].nunique()
+    counted_ = [(f"{counts.get(status, 0):,}", meaning) for status, meaning in words.items()]
+    return counted_ + [(f"{exempt:,}", "nodes are exempt")] * bool(exempt)
 
 
 def storm_table(summary: Mapping[str, Any]) -> pd.DataFrame:
-    rows = [[name, *(storm[status] for status in STATUSES)] for name, storm in summary["storms"].items()]
-    return pd.DataFrame(rows, columns=["Storm", "Fail", "Depends", "Pass"])
+    small, rows = "mm" if summary["units"]["length"] == "m" else "in", []
+    for name, storm in summary["storms"].items():
+        row = {"Storm": name}
+        if rain := storm["rain"]:
+            row |= {f"Rain ({small})": round(rain["depth"], 2), "Lasts (min)": round(rain["minutes"], 1)}
+            row[f"Peak ({small}/h)"] = round(rain["peak_intensity"], 2)
+        rows.append(row | {"Fail": storm[FAIL], "Undecided": storm[DEPENDS], "Pass": storm[PASS]})
+    return pd.DataFrame(rows)
 
 
 def level_table(levels: pd.DataFrame, unit: str) -> pd.DataFrame:
+    """Each node in its worst storm."""
     lengths = {
-        **{"rim": "Rim", "peak_head": "Peak level", "low": "Low", "high": "High"},
-        **{"surface_rise": "Surface above it", "freeboard": "Freeboard", "energy_level": "Energy level"},
+        "rim": "Rim",
+        "peak_head": "HGL",
+        "low": "HGL, low",
+        "high": "HGL, high",
+        "energy_level": "EGL",
     }
-    names = {"node": "Node", "storm": "Storm", "status": "Status"} | {
+    lengths |= {"freeboard": "Freeboard", "margin": "Margin"}
+    names = {"node": "Node", "storm": "Storm", "status": "Result"} | {
         k: f"{v} ({unit})" for k, v in lengths.items()
     }
-    return worst_first(levels)[list(names)].round(2).rename(columns=names)
+    names |= {"criterion": "Criterion", "flood_volume": f"Flood ({unit}³)"}
+    table = worst_storms(levels)[list(names)].round(2).round({"flood_volume": 1})
+    return table.assign(status=status_words(table["status"])).rename(columns=names)
 
 
 def survey_list(survey: pd.DataFrame, unit: str, most: int) -> pd.DataFrame:
@@ -88,35 +112,52 @@ def survey_list(survey: pd.DataFrame, unit: str, most: int) -> pd.DataFrame:
         {
             "Manhole": useful["node"],
             "Unknown": useful["unknown"],
-            f"Narrows the bands by ({unit})": useful["narrows_by"].round(2),
+            f"Uncertainty that it causes ({unit})": useful["narrows_by"].round(2),
             "Share so far (%)": (100 * useful["narrows_by"].cumsum() / survey["narrows_by"].sum()).round(),
-            "Behind a “depends”": useful["behind_depends"].map({True: "yes", False: ""}),
+            "Affects an undecided node": useful["behind_depends"].map({True: "yes", False: ""}),
         }
     )
 
 
-def _listed(names: list[str], more: str = "") -> str:
-    return f"{counted(len(names), more + 'node')} ({name_some(names, 5)})"
-
-
-def _widths(levels: pd.DataFrame, unit: str) -> list[str]:
+def band_sentences(levels: pd.DataFrame, unit: str) -> list[str]:
     surcharged = levels[levels["surcharged"]]
     widths = surcharged["high"] - surcharged["low"]
     if not (total := surcharged[list(_CAUSES)].sum()).sum() or widths.max() < 0.005:
         return []
     shares = name_all(f"{total[cause] / total.sum():.0%} from {words}" for cause, words in _CAUSES.items())
     return [
-        f"Where pipes surcharge, the band is {widths.median():.2f} {unit} wide at the median, and at most "
-        f"{widths.max():.2f} {unit}. It comes {shares}."
+        f"At surcharged nodes the band is typically {widths.median():.2f} {unit} wide, and at most "
+        f"{widths.max():.2f} {unit}. Of that width, {shares.replace(' from', ' comes from', 1)}."
     ]
 
 
-def _advice(survey: pd.DataFrame) -> list[str]:
+def survey_advice(survey: pd.DataFrame) -> list[str]:
     if (total := survey["narrows_by"].sum()) < 0.005:
         return []
-    count, unknown = (
-        int((survey["narrows_by"].cumsum() < 0.8 * total).sum()) + 1,
-        (survey["unknown"] != "").sum(),
-    )
-    first = f"the first {count} of {counted(int(unknown), 'manhole')} in survey.csv"
-    return [f"A survey of {first} would remove an estimated 80% of the manholes' part."]
+    count = int((survey["narrows_by"].cumsum() < 0.8 * total).sum()) + 1
+    first = f"the first {counted(count, 'manhole')}" if count > 1 else "the first manhole"
+    return [
+        f"A survey of {first} in survey.csv would remove about 80% of the uncertainty that manholes cause."
+    ]
+
+
+def main_doubt(levels: pd.DataFrame) -> str:
+    """The column of the cause that most widens these nodes' bands."""
+    return str(levels[list(_CAUSES)].sum().idxmax())
+
+
+def _undecided(nodes: pd.DataFrame, more: str) -> list[str]:
+    if nodes.empty:
+        return []
+    return [
+        f"The result is undecided at {_listed(nodes, more)}: the limit lies within the uncertainty of the "
+        f"level. The largest part of that comes from {_CAUSES[main_doubt(nodes)]}."
+    ]
+
+
+def _least_margins(levels: pd.DataFrame) -> "pd.Series[float]":
+    return levels["margin"] - (levels["high"] - levels["peak_head"])
+
+
+def _listed(nodes: pd.DataFrame, more: str = "") -> str:
+    return f"{counted(len(nodes), more + 'node')} ({name_some(nodes['node'], 5)})"

@@ -6,36 +6,74 @@ import pandas as pd
 
 from swmm_manhole.engines.study import Study
 from swmm_manhole.english import counted, name_all
+from swmm_manhole.losses.choices import Method
 from swmm_manhole.losses.kernel.errors import Basis
 from swmm_manhole.network.manholes.cases import error_at
+from swmm_manhole.network.manholes.settings import ManholeEntry
 from swmm_manhole.network.manholes.unknowns import FLOORS, GRATE_CHANCE, SIZES, unknowns
 
 BASES = {
     Basis.MEASURED: "That is its distance from laboratory measurements.",
     Basis.COMPUTED: "That is its distance from CFD, with the CFD's own error. No measurement covers it.",
     Basis.ASSUMED: "That is assumed from other methods and design values. No measurement or CFD covers it.",
+    Basis.USER: "It is taken as exact.",
 }
+
+
+_METHODS = {
+    Method.LINDVALL: "Lindvall's laboratory study of manholes, which swmm-manhole extends to other layouts",
+    Method.PEDERSEN_MARK: "Pedersen and Mark's jet theory, which swmm-manhole extends to other layouts",
+    Method.HEC22: "the access hole method of FHWA's Urban Drainage Design Manual (HEC-22)",
+    Method.AASHTO: "AASHTO's sum of contraction, bend and expansion losses",
+    Method.DAGVL: "the depth-dependent loss of the program DAGVL",
+    Method.INFOWORKS_NORMAL: "the headloss curve that InfoWorks calls normal",
+    Method.INFOWORKS_HIGH: "the headloss curve that InfoWorks calls high",
+    Method.TABLE: "the user's table of coefficients by angle",
+}
+
+
+def method_sentences(study: Study) -> list[str]:
+    """What the words in the column `source` stand for."""
+    used = {manhole.method for manhole in study.inventory.active if manhole.own_coefficient is None}
+    return [f"“{method.word}” is {words}." for method, words in _METHODS.items() if method in used]
 
 
 def source_table(study: Study) -> pd.DataFrame:
     inventory, units, active = study.inventory, study.model.units, study.inventory.active
     settings, unit = inventory.settings, units.length_name
     register = settings.register.source if settings.register else "the manholes table"
-    ordinary = [manhole for manhole in active if manhole.tank < 1.0]
+    computed = [manhole for manhole in active if manhole.own_coefficient is None]
+    ordinary = [manhole for manhole in computed if manhole.tank < 1.0]
+    entries = [settings.table.get(manhole.node, ManholeEntry()) for manhole in ordinary]
+    given = {
+        name: sum(getattr(entry, name) is not None for entry in entries) for name in ("diameter", "benching")
+    }
     unknown = Counter(name for manhole in active for name in unknowns(manhole, settings))
     clearance, least = settings.clearance / units.length, settings.smallest_diameter / units.length
-    guess = f"assumed: the widest pipe plus {clearance:g}, at least {least:g} {unit}, or a storage unit's own"
+    guess = f"the widest pipe plus {clearance:g}, at least {least:g} {unit}, or a storage unit's own"
     if settings.diameter:
-        guess = f"assumed: {settings.diameter / units.length:g} {unit}, from --diameter"
+        guess = f"{settings.diameter / units.length:g} {unit}, from --diameter"
     floors = name_all(floor.word for floor in FLOORS)
     rows = [
-        ("Diameter", len(ordinary) - unknown["diameter"], register, "exact"),
-        ("Diameter", unknown["diameter"], guess, f"{SIZES[0]} to {SIZES[1]} times that"),
-        ("Benching", len(ordinary) - unknown["benching"], register, "exact"),
+        ("Diameter", given["diameter"], register, "exact"),
+        (
+            "Diameter",
+            settings.known * (len(ordinary) - given["diameter"]),
+            f"declared known: {guess}",
+            "exact",
+        ),
+        ("Diameter", unknown["diameter"], f"assumed: {guess}", f"{SIZES[0]} to {SIZES[1]} times that"),
+        ("Benching", given["benching"], register, "exact"),
+        (
+            "Benching",
+            settings.known * (len(ordinary) - given["benching"]),
+            f"declared known: {settings.benching.word}",
+            "exact",
+        ),
         ("Benching", unknown["benching"], f"assumed: {settings.benching.word}", f"{floors}, equally likely"),
         (
             "Tank",
-            len(active) - len(ordinary),
+            len(computed) - len(ordinary),
             "its size, in the model or the table",
             "the error of a terminal manhole",
         ),
@@ -46,11 +84,17 @@ def source_table(study: Study) -> pd.DataFrame:
             "assumed: by pipe",
             f"through a grate in {GRATE_CHANCE:.0%} of the runs",
         ),
-        ("Pipe angles", sum(not m.directions_assumed for m in active), "the model's map", "exact"),
-        ("Pipe angles", sum(m.directions_assumed for m in active), "assumed: straight, and square", "exact"),
+        ("Pipe angles", sum(not m.directions_assumed for m in computed), "the model's map", "exact"),
+        (
+            "Pipe angles",
+            sum(m.directions_assumed for m in computed),
+            "assumed: straight, and square",
+            "exact",
+        ),
+        ("Loss coefficient", len(active) - len(computed), f"the user's own K, from {register}", "exact"),
     ]
     errors: dict[tuple[str, Basis], list[float]] = {}
-    for manhole in active:
+    for manhole in computed:
         error = error_at(manhole)
         errors.setdefault((manhole.method.word, error.basis), []).append(error.size)
     for (method, basis), sizes in sorted(errors.items()):
@@ -60,7 +104,7 @@ def source_table(study: Study) -> pd.DataFrame:
     rows += [("No loss added", count, reason, "exact") for reason, count in skipped.items()]
     rows.append(("Inflows, pipes and rims", len(inventory.manholes), "the model", "exact"))
     listed = [(what, counted(count, "node"), source, band) for what, count, source, band in rows if count]
-    return pd.DataFrame(listed, columns=["Value", "At", "Source", "Taken in the band as"])
+    return pd.DataFrame(listed, columns=["Value", "At", "Source", "Its uncertainty"])
 
 
 def manhole_sources(study: Study) -> pd.DataFrame:
@@ -73,9 +117,9 @@ def manhole_sources(study: Study) -> pd.DataFrame:
                 f"Diameter ({unit.length_name})": round(manhole.diameter / unit.length, 2),
                 "Benching": manhole.benching.word,
                 "Assumed": name_all(unknown) if unknown else "",
-                "Method": manhole.method.word,
+                "Method": manhole.source,
                 "Kind": str(manhole.kind),
-                "Error in KH": error.size,
+                "Error in K": error.size,
                 "Basis of the error": str(error.basis),
             }
         )

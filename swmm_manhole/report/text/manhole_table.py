@@ -10,6 +10,7 @@ from swmm_manhole.losses.choices import Inflow
 from swmm_manhole.network.manholes.cases import describe_case, drop_energy, drops, error_at, range_flags
 from swmm_manhole.network.manholes.directions import MapKind
 from swmm_manhole.network.manholes.geometry import Manhole, Pipe
+from swmm_manhole.network.manholes.settings import EXEMPT, ManholeEntry
 from swmm_manhole.network.manholes.unknowns import unknowns
 from swmm_manhole.runs.warnings import assumptions
 
@@ -25,6 +26,7 @@ _NUMBERS = [
     "error",
     "width",
     "grate_share",
+    "K",
 ]
 _COLUMNS = [
     *("node", "method", "benching", "diameter", "eccentricity", "case", "outflow", "outflow_height"),
@@ -39,6 +41,7 @@ _COLUMNS = [
         "skipped",
     ),
     *("spilled_share", "kind", "error", "error_basis", "shape", "width", "inflow", "grate_share"),
+    *("K", "freeboard"),
 ]
 
 
@@ -59,6 +62,7 @@ def _row(study: Study, manhole: Manhole) -> dict[str, object]:
         "node": study.network.nodes[manhole.node].name,
         "method": manhole.method.word,
         "skipped": manhole.skipped and str(manhole.skipped),
+        **own_cells(study.inventory.settings.table.get(manhole.node, ManholeEntry()), unit),
     }
     if not manhole.pipes:
         return row
@@ -79,6 +83,15 @@ def _row(study: Study, manhole: Manhole) -> dict[str, object]:
         error = error_at(manhole)
         row |= {"error": error.size, "error_basis": str(error.basis)}
     return row
+
+
+def own_cells(entry: ManholeEntry, unit: float) -> dict[str, object]:
+    """The engineer's K and freeboard, for a table that can be read again."""
+    freeboard = "" if entry.freeboard is None else f"{entry.freeboard / unit:.6g}"
+    return {
+        "K": math.nan if entry.coefficient is None else entry.coefficient,
+        "freeboard": "exempt" if entry.freeboard == EXEMPT else freeboard,
+    }
 
 
 def shape_cells(manhole: Manhole, unit: float) -> dict[str, object]:
@@ -122,6 +135,8 @@ def _losses(study: Study, manhole: Manhole) -> dict[str, object]:
 
 
 def flags(study: Study, manhole: Manhole) -> list[str]:
+    if manhole.own_coefficient is not None:
+        return ["the user's own K"]
     drawn = len(manhole.pipes) > 1 and not manhole.directions_assumed
     assumptions = {
         "assumed diameter": manhole.diameter_assumed,

@@ -2,10 +2,11 @@
 
 import csv
 import io
+import os
 import string
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from swmm_manhole.errors import InputError
 from swmm_manhole.inp.syntax.document import to_number
@@ -17,6 +18,8 @@ from swmm_manhole.tables.formats.workbook import is_workbook, sheets
 
 if TYPE_CHECKING:
     import pandas as pd
+
+TableSource: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
 
 _ASCII_LOWER = str.maketrans(string.ascii_uppercase, string.ascii_lowercase)
 _SEPARATORS = (",", ";", "\t", "|")
@@ -73,6 +76,13 @@ def read_sheets(path: Path) -> Iterable[Sheet]:
     if is_layer(path):
         return layers(path)
     return sheets(path) if is_workbook(path) else _readings(path)
+
+
+def sheets_of(source: TableSource, what: str) -> tuple[str, Iterable[Sheet]]:
+    """What messages call a file or a DataFrame, and its sheets."""
+    if isinstance(source, str | os.PathLike):
+        return str(source), read_sheets(Path(source))
+    return what, [frame_sheet(source, what)]
 
 
 def frame_sheet(frame: "pd.DataFrame", name: str) -> Sheet:

@@ -75,7 +75,7 @@ def rival_notes(best: Candidate, reading: Reading) -> Iterator[str]:
             yield f"Not used: {listed}. If that is the manhole's {meaning}, add --column {meaning}=NAME."
     unknown = (header for header in best.table.header if not meaning_of(header, reading.columns))
     if given := [f"'{header}'" for header in unknown if _COEFFICIENT.fullmatch(header.strip())]:
-        yield f"Not used: {name_some(given)}. Coefficients are computed, and are not read from this table."
+        yield f"Not used: {name_some(given)}. If that is your own K for the manhole, add --column K=NAME."
 
 
 def _table_in(sheet: Sheet, key: str, network: Network, reading: Reading) -> Table | None:

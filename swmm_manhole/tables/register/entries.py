@@ -11,9 +11,9 @@ from swmm_manhole.inp.model import Model
 from swmm_manhole.inp.syntax.document import to_number
 from swmm_manhole.losses.choices import Benching, Inflow, Method
 from swmm_manhole.network.manholes.settings import WIDEST, ManholeEntry
-from swmm_manhole.tables.cells import choose, is_unknown, plain_words
+from swmm_manhole.tables.cells import PLAIN_DIGITS, choose, is_unknown, plain_words
 from swmm_manhole.tables.formats.delimited import require_width
-from swmm_manhole.tables.lengths import read_lengths
+from swmm_manhole.tables.lengths import read_freeboard, read_lengths
 from swmm_manhole.tables.register.choice import Candidate, Reading
 from swmm_manhole.tables.register.columns import SIZES, Column, size_unit_named
 from swmm_manhole.tables.register.faults import Faults
@@ -21,6 +21,7 @@ from swmm_manhole.tables.register.sizes import Size, in_metres, is_square, read_
 from swmm_manhole.tables.register.vocabulary import cell_meaning
 
 _CHOICES: dict[str, Any] = {"benching": Benching, "method": Method, "inflow": Inflow}
+_LARGEST_K = 25.0
 _BRACKETED_WORD = re.compile(r"[(\[]\s*([^\W\d]{1,6})\.?\s*[)\]]$")
 
 
@@ -30,6 +31,7 @@ def read_entries(
     """By node, with notes."""
     sheet, assumed, faults = best.table.sheet, reading.size_unit or model.units.length_name, Faults()
     units = {meaning: _unit_of(used[meaning], best, reading) for meaning in used.keys() & SIZES}
+    units["freeboard"] = (used["freeboard"].unit if "freeboard" in used else None) or model.units.length_name
     places = {index: f"{sheet.place} {sheet.lines[index][0]}" for index in best.matches.nodes}
     sizes: dict[int, tuple[int, Size]] = {}
     found, shapes = {}, dict[str, None]()
@@ -44,7 +46,7 @@ def read_entries(
                 sizes[index] = node, size
         if "shape" in cells and not shape_of(cells):
             shapes[f"'{cells['shape']}'"] = None
-        others = _other_values(cells, units.get("eccentricity"), assumed, faults, place)
+        others = _other_values(cells, units, assumed, faults, place)
         found[index] = replace(others, square=is_square(cells, size))
     diameters = in_metres(sizes, model, assumed, faults)
 
@@ -77,7 +79,7 @@ def _says(cell: str) -> bool:
 
 
 def _other_values(
-    cells: Mapping[str, str], unit: str | None, assumed: str, faults: Faults, place: str
+    cells: Mapping[str, str], units: Mapping[str, str | None], assumed: str, faults: Faults, place: str
 ) -> ManholeEntry:
     values: dict[str, Any] = {"kind": plain_words(cells.get("kind", "")) or None}
     for meaning in (meaning for meaning in _CHOICES if meaning in cells):
@@ -94,9 +96,22 @@ def _other_values(
     if "eccentricity" in cells:
         with faults.of("eccentricity", place):
             values["eccentricity"] = abs(
-                read_lengths(cells["eccentricity"], "eccentricity", unit)[0].metres(assumed)
+                read_lengths(cells["eccentricity"], "eccentricity", units["eccentricity"])[0].metres(assumed)
             )
+    if "k" in cells:
+        with faults.of("K", place):
+            values["coefficient"] = own_coefficient(cells["k"])
+    if "freeboard" in cells:
+        with faults.of("freeboard", place):
+            values["freeboard"] = read_freeboard(cells["freeboard"], units["freeboard"])
     return ManholeEntry(**values)
+
+
+def own_coefficient(cell: str) -> float:
+    value = to_number(cell.translate(PLAIN_DIGITS).replace(",", "."))
+    if value is None or not 0.0 <= value <= _LARGEST_K:
+        raise InputError(f"K must be a number from 0 to {_LARGEST_K:g}, not '{cell}'")
+    return value
 
 
 def _unit_of(column: Column, best: Candidate, reading: Reading) -> str | None:

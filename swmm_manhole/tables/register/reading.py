@@ -1,10 +1,9 @@
 """The user's manholes table: a few rows typed by hand, or a whole asset register."""
 
 import math
-import os
 from collections.abc import Mapping
-from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from contextlib import suppress
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from swmm_manhole.losses.choices import Inflow
 from swmm_manhole.network.manholes.settings import ManholeEntry, Register
 from swmm_manhole.network.model import Network
 from swmm_manhole.tables.cells import is_unknown
-from swmm_manhole.tables.formats.delimited import frame_sheet, read_sheets
+from swmm_manhole.tables.formats.delimited import TableSource, sheets_of
 from swmm_manhole.tables.formats.sheet import GEOMETRY
 from swmm_manhole.tables.register.choice import VALUES, Candidate, Reading, best_candidate, rival_notes
 from swmm_manhole.tables.register.columns import (
@@ -26,26 +25,24 @@ from swmm_manhole.tables.register.columns import (
     require_meanings,
     size_unit_named,
 )
-from swmm_manhole.tables.register.entries import read_entries
+from swmm_manhole.tables.register.entries import own_coefficient, read_entries
 
 if TYPE_CHECKING:
-    import pandas as pd
-
-TableSource: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
+    pass
 
 
 def read_manholes_table(
     source: TableSource, model: Model, reading: Reading | None = None
 ) -> tuple[dict[int, ManholeEntry], Register]:
     """Each listed manhole's entry by node index, and what is known of the file."""
-    reading, name = reading or Reading(), str(source) if _is_path(source) else "the manholes table"
+    reading = reading or Reading()
     require_meanings(reading.columns)
-    sheets = read_sheets(Path(source)) if _is_path(source) else [frame_sheet(source, name)]  # type: ignore[arg-type]
+    name, sheets = sheets_of(source, "the manholes table")
     best = best_candidate(sheets, name, model.network, reading)
     require_found(reading.columns, best.columns, name)
     best = best._replace(columns=_by_their_values(best, reading))
     used = {meaning: best.columns[meaning][0] for meaning in VALUES if meaning in best.columns}
-    passed_over = _other_inflow_column(best, used, reading)
+    passed_over = _other_inflow_column(best, used, reading) + _other_k_column(best, used, reading)
     unmatched = _unmatched(best)
     if unmatched and not best.matches.nodes:
         raise _no_match(best, unmatched, model.network, reading)
@@ -59,10 +56,6 @@ def read_manholes_table(
     return entries, Register(name, _crs_of_the_map(best, model.network), is_ours, tuple(notes))
 
 
-def _is_path(source: object) -> bool:
-    return isinstance(source, str | os.PathLike)
-
-
 def _other_inflow_column(best: Candidate, used: dict[str, Column], reading: Reading) -> list[str]:
     """A register's own `inflow` may hold flows or pipes' names. It is then taken out of `used`."""
     if "inflow" not in used or "inflow" in reading.columns:
@@ -71,6 +64,22 @@ def _other_inflow_column(best: Candidate, used: dict[str, Column], reading: Read
     if cells & {*Inflow.words()} or all(map(is_unknown, cells)):
         return []
     return [f"The column '{used.pop('inflow').header}' is not used, as it holds neither pipe nor grate."]
+
+
+def _other_k_column(best: Candidate, used: dict[str, Column], reading: Reading) -> list[str]:
+    """A register's own `K` may hold a roughness or a code. It is then taken out of `used`."""
+    if "k" not in used or "k" in reading.columns:
+        return []
+    cells = [used["k"].cell(best.table.sheet.lines[index][1]) for index in best.matches.nodes]
+    usable, filled = 0, [cell for cell in cells if not is_unknown(cell)]
+    for cell in filled:
+        with suppress(InputError):
+            usable += own_coefficient(cell) >= 0.0
+    if 2 * usable >= len(filled):
+        return []
+    return [
+        f"The column '{used.pop('k').header}' is not used, as it holds no loss coefficients from 0 to 25."
+    ]
 
 
 def _by_their_values(best: Candidate, reading: Reading) -> dict[str, list[Column]]:
@@ -157,9 +166,12 @@ def _account(
 ) -> str:
     rows = len(best.matches.nodes) + len(_unmatched(best))
     how = f"by '{best.key.header}'" if reading.match_within is None else "by position"
-    sources = {"diameter": VALUES[:4]} | {what: (what,) for what in VALUES[6:]}
+    sources = {"diameter": VALUES[:4]} | {
+        "coefficient" if what == "k" else what: (what,) for what in VALUES[6:]
+    }
     given = [
-        f"{what} at {count} from {name_all(f'{used[key].header!r}' for key in keys if key in used)}"
+        f"{what.replace('coefficient', 'your own K')} at {count} from "
+        + name_all(repr(used[key].header) for key in keys if key in used)
         for what, keys in sources.items()
         if (count := sum(getattr(entry, what) is not None for entry in entries.values()))
     ]

@@ -87,7 +87,7 @@ def test_roughness_and_loss_scale_are_recovered(tmp_path, engine, losses):
     assert result.parameters["value"].tolist() == pytest.approx([0.0195, 1.4], rel=0.02)
     assert result.fit.query("variant == 'after' and period == 'validation'")["nse"].min() > 0.999
 
-    written = result.path.read_text()
+    written = re.sub(r";swmm-manhole calibration.*\n", "", result.path.read_text())
     assert (
         re.sub(r"(?s)\[LOSSES\].*?\n\n", "", re.sub(r"side B M 50 \S+", "side B M 50 0.013", written))
         == model.read_text()

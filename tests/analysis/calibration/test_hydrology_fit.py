@@ -1,5 +1,7 @@
 """Hydrology, storms and offsets, against synthetic gauges whose truth is known."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,8 @@ import pytest
 import swmm_manhole
 from swmm_manhole import InputError, calibrate
 from swmm_manhole.analysis.calibration.parameters import parse_parameters
+from swmm_manhole.inp.model import read_model
+from swmm_manhole.inp.patches.calibration_record import recorded_calibration
 from swmm_manhole.tables.gauges.reading import read_gauges
 from swmm_manhole.workflows.inputs import open_study
 from tests.engines.implicit.test_cases import CASES
@@ -52,10 +56,35 @@ def test_a_twin_with_noise_gives_back_imperviousness_and_width(twin):
 
 def test_only_the_fitted_values_change_in_the_file(twin):
     model, _, result = twin
-    pairs = zip(model.read_text().splitlines(), result.path.read_text().splitlines(), strict=True)
+    rows = [
+        row for row in result.path.read_text().splitlines() if not row.startswith(";swmm-manhole calibration")
+    ]
+    pairs = zip(model.read_text().splitlines(), rows, strict=True)
     changed = [(old.split(), new.split()) for old, new in pairs if old != new]
     assert [old[0] for old, _ in changed] == ["SW", "SE"]
     assert all(old[:4] + old[6:] == new[:4] + new[6:] for old, new in changed)
+
+
+def test_the_file_says_what_was_fitted_and_the_check_repeats_its_faults(tmp_path, twin):
+    model, gauge, _ = twin
+    held = swmm_manhole.calibrate(
+        model,
+        tmp_path,
+        observed=gauge,
+        fit="imperviousness",
+        tolerances="critical",
+        bounds={"imperviousness": (0.98, 1.1)},
+    )
+    record = recorded_calibration(read_model(held.path).written)
+    before, after = (
+        np.mean([row.number(4, "") for row in read_model(path).document.rows("SUBCATCHMENT")])
+        for path in (model, held.path)
+    )
+    assert f"the impervious share went from {before:.4g}% to {after:.4g}%" in record.facts[0]
+    first, second = swmm_manhole.check(held.path, members=8, loss_scale=2.0).warnings[:2]
+    assert "imperviousness ended at its bound, 0.98 times its start" in first
+    assert re.search(r"The volume at out in \w+ is \d+% over the gauge's", first)
+    assert "calibrated with --loss-scale 1, and is now run with 2" in second
 
 
 def test_the_scores_are_those_of_the_written_file_in_swmm(twin):

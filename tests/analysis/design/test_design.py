@@ -134,9 +134,7 @@ def test_the_command_gives_the_verdict(tmp_path, storms):
         main, ["check", str(storms[0]), "-o", str(tmp_path / "out"), "--members", "8"]
     )
     assert result.exit_code == 0
-    assert result.stdout.startswith(
-        "The network passes 1 storm: no band reaches the rim. Node N9 comes closest"
-    )
+    assert result.stdout.startswith("The network passes 1 storm. Node N9 comes closest")
 
 
 def test_storms_in_different_units_are_refused(tmp_path, storms):

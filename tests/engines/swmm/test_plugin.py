@@ -10,7 +10,7 @@ import swmm_manhole
 from swmm_manhole import ManholeSimulation
 from swmm_manhole.engines.swmm import library
 from tests.engines.implicit.test_cases import CASES
-from tests.sketch import START, tee
+from tests.sketch import START, tee, velocity_head
 
 
 @pytest.fixture
@@ -104,3 +104,18 @@ def test_step_advance_leaves_averages_as_they_are(tmp_path):
         with pyswmm.Output(str(files[1])) as output:
             series.append(list(output.node_series("J1", NodeAttribute.HYDRAULIC_HEAD).values()))
     assert series[0] == series[1] == series[2]
+
+
+def test_each_manholes_present_loss_can_be_read_in_the_loop(tmp_path):
+    sketch = tee("CFS")
+    plain = swmm_manhole.run(path := sketch.write(tmp_path), losses="original").heads()["M"].iloc[-1]
+    with swmm_manhole.ManholeSimulation(path) as simulation:
+        assert simulation.manholes["M"].head_loss == 0.0
+        simulation.step_advance(600)
+        for _ in simulation:
+            now, head = simulation.manholes["m"], pyswmm.Nodes(simulation)["M"].head
+        assert list(simulation.manholes) == ["M", "A", "B"]
+        assert "O" not in simulation.manholes
+    assert now.head_loss == pytest.approx(head - plain, rel=0.01)
+    assert now.coefficient == pytest.approx(now.head_loss * 0.3048 / velocity_head(0.3, 0.5), rel=0.01)
+    assert now.energy_level - head == pytest.approx(velocity_head(0.15, 0.5) / 0.3048, rel=0.01)

@@ -48,7 +48,7 @@ def test_a_comparison_with_gauges(tmp_path, open_report):
     charts = page.locator(".chart").count()
     assert page.locator(".chart .xtitle").count() == page.locator(".chart .ytitle").count() == charts > 15
     assert all("(" in title for title in page.locator(".xtitle, .ytitle").all_text_contents())
-    assert page.locator(".annotation-text").all_text_contents() == ["20", "21", "22", "23", "24", "25"]
+    assert page.locator(".profile .node").all_text_contents() == ["20", "21", "22", "23", "24", "25"]
 
     first_node = page.locator(".nodes tbody td").first
     assert first_node.inner_text() == "23"
@@ -66,7 +66,7 @@ def test_names_stay_text(tmp_path, open_report, mapped):
     )
     page = open_report(swmm_manhole.compare(tmp_path / "model.inp", tmp_path / "out").folder)
     assert MARKUP in page.locator(".nodes td").all_text_contents()
-    assert MARKUP in page.locator(".annotation-text").all_text_contents()
+    assert MARKUP in page.locator(".profile .node").all_text_contents()
     assert ("no coordinates" in page.inner_text("body")) != mapped
 
 
@@ -77,11 +77,13 @@ def test_a_design_check(tmp_path, open_report):
         models[-1].write_text(sewer(flow).text().replace("N1 ", f"{MARKUP} "))
     page = open_report(swmm_manhole.check(models, tmp_path / "out", freeboard=0.5, members=8).folder)
     assert page.locator("p").first.inner_text().startswith("The network fails at")
-    assert page.locator(".chart .xtitle").count() == 3
-    assert page.locator("h2", has_text="Long section").all_inner_texts() == [
-        "Long section: 10 years",
-        "Long section: 100 years",
+    assert page.locator(".chart .xtitle").count() == 1
+    assert page.locator("h2", has_text="Profiles").all_inner_texts() == [
+        "Profiles: 10 years",
+        "Profiles: 100 years",
     ]
+    page.emulate_media(media="print")
+    assert all(row.is_visible() for row in page.locator("tbody tr").all())
     assert MARKUP in page.locator(".whole td").all_text_contents()
-    assert MARKUP in page.locator(".annotation-text").all_text_contents()
+    assert MARKUP in page.locator(".profile .node").all_text_contents()
     assert "assumed: half" in page.locator(".whole td").all_text_contents()

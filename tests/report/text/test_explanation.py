@@ -13,14 +13,17 @@ from tests.sketch import Sketch, tee, velocity_head
 
 
 def calculator(arithmetic):
-    functions = {"max": max, "cos": lambda degrees: math.cos(math.radians(degrees))}
+    functions = {"max": max, "min": min, "tanh": math.tanh, "exp": math.exp, "ln": math.log}
+    functions["cos"] = lambda degrees: math.cos(math.radians(degrees))
     return eval(arithmetic.replace("×", "*").replace("^", "**"), {"__builtins__": {}}, functions)
 
 
 def sums(text):
     for line in text.splitlines():
         *_, arithmetic, value = ["", *line.split(" = ")]
-        if re.fullmatch(r"(max|cos|[-+×/^().,\d ])+", arithmetic) and re.fullmatch(r"[-\d.]+", value):
+        if re.fullmatch(r"(max|min|cos|tanh|exp|ln|[-+×/^().,\d ])+", arithmetic) and re.fullmatch(
+            r"[-\d.]+", value
+        ):
             yield line, calculator(arithmetic), float(value)
 
 

@@ -160,7 +160,15 @@ def _observe(solver: Solver, clock: Record) -> None:
                 grid.reaches[edge].parts if edge < len(grid.reaches) else 1.0
             )
         coupling.flows[index] = flow
-    track_straight(solver.peaks, clock.time, step, coupling.heads, coupling.flows, coupling.coefficients)
+    track_straight(
+        solver.peaks,
+        clock.time,
+        step,
+        coupling.heads,
+        coupling.flows,
+        coupling.laterals,
+        coupling.coefficients,
+    )
     if len(coupling.sites):
         update(coupling, step)
         observe(solver.applied, coupling, clock.time, step)

@@ -1,0 +1,73 @@
+"""Putting a design storm into a model, in place of its own rain and period."""
+
+from datetime import timedelta
+from itertools import count
+
+from swmm_manhole.english import name_some
+from swmm_manhole.errors import InputError
+from swmm_manhole.inp.model import Model
+from swmm_manhole.inp.patches.rows import as_comment, with_options, with_rows
+from swmm_manhole.inp.sections.loads import flow_rows
+from swmm_manhole.inp.sections.options import OptionRows
+from swmm_manhole.inp.sections.periods import used_gauges
+from swmm_manhole.inp.syntax.document import Document, quoted, to_number
+from swmm_manhole.network.model import name_key
+from swmm_manhole.network.rain import Hyetograph
+
+_DEFAULT_WET_STEP = 300.0
+
+
+def with_storm(model: Model, storm: Hyetograph, drain: float) -> Document:
+    """Every gauge gets the storm. The run keeps its start, and ends `drain` seconds after the rain."""
+    document, start = model.written, model.network.options.start
+    if not used_gauges(document):
+        raise InputError(
+            f"{document.source}: no subcatchment or RDII has a rain gauge, so --storms has no effect. "
+            "Give one model for each storm"
+        )
+    taken = document.grouped("TIMESERIES")
+    series = next(name for n in count() if name_key(name := "design_storm" + "_" * n) not in taken)
+    changes: dict[int, list[str]] = {row.line: [] for row in document.rows("EVENT")}
+    for row in document.rows("FILE"):
+        if row.says(0, "USE") and any(row.says(1, kind) for kind in ("RAIN", "RUNOFF", "RDII")):
+            changes[row.line] = []
+    for row in document.rows("RAINGAGE"):
+        snow = row.tokens[3] if row.given(3) else "1.0"
+        cells = (quoted(row.tokens[0]), "INTENSITY", _clock(storm.step), snow, "TIMESERIES", series)
+        changes[row.line] = [" ".join(cells) + document.newline]
+    points = enumerate([*storm.intensities, 0.0])
+    rows = [f"{series} {_clock(n * storm.step)} {rate / model.units.small_length:.6g}" for n, rate in points]
+    title = as_comment(document, f"swmm-manhole storm: {storm.name}")
+    end = start + timedelta(seconds=storm.duration + round(drain))
+    options = {"IGNORE_RAINFALL": "NO"} if OptionRows(document).is_on("IGNORE_RAINFALL") else {}
+    for name, moment in (("REPORT_START", start), ("END", end)):
+        options |= {f"{name}_DATE": f"{moment:%m/%d}/{moment.year}", f"{name}_TIME": f"{moment:%H:%M:%S}"}
+    if OptionRows(document).seconds("WET_STEP", _DEFAULT_WET_STEP) > storm.step:
+        options["WET_STEP"] = _clock(storm.step)
+    return with_options(with_rows(document.edited(changes), "TIMESERIES", [title, *rows]), options)
+
+
+def kept_beside_the_storm(model: Model) -> list[str]:
+    """Notes on what else in the model brings water, and may belong to another event."""
+    document, notes = model.document, []
+    if nodes := [row.tokens[0] for row in flow_rows(document, "INFLOW") if row.given(2)]:
+        notes.append(
+            f"The model's own inflow series at {name_some(nodes)} stays as it is in every storm. "
+            "If it belongs to another event, take it out of [INFLOWS]."
+        )
+    for row in document.rows("FILE"):
+        if row.says(0, "USE") and (row.says(1, "HOTSTART") or row.says(1, "INFLOWS")) and row.given(2):
+            notes.append(f"Every storm still uses the model's file {row.tokens[2]}.")
+    for row in document.rows("ADJUSTMENT"):
+        month = model.network.options.start.month
+        if (
+            row.says(0, "RAIN")
+            and row.given(month)
+            and (factor := to_number(row.tokens[month])) not in (None, 1.0)
+        ):
+            notes.append(f"The model's [ADJUSTMENTS] multiply every storm's rain by {factor:g}.")
+    return notes
+
+
+def _clock(seconds: int) -> str:
+    return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"

@@ -1,0 +1,207 @@
+"""The hydraulic and energy grade lines of a run: through each structure at its peak, and along each link.
+
+Everything is in SI units. A node's level is its HGL, and a manhole's losses lie on the ends of its pipes.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from swmm_manhole.compiled import Floats
+from swmm_manhole.network.manholes.coefficients import Moment
+from swmm_manhole.network.manholes.geometry import Manhole
+from swmm_manhole.network.model import Link, LinkEnd, Network
+from swmm_manhole.network.paths import onward_flows
+from swmm_manhole.network.pipe_flow import EndFlow, bed_slope, end_flow
+from swmm_manhole.network.ratings import full_flow
+from swmm_manhole.results.peaks import Peaks
+
+FULL, PART_FULL, FORCE_MAIN, NO_FLOW = "full", "part full", "force main", "no flow"
+_STILL = 1e-6
+"""In m³/s."""
+
+
+class Passage(NamedTuple):
+    """The water where one link meets a structure."""
+
+    end: LinkEnd
+    flow: float
+    """Out of the structure for its outflow, and into it for an inflow."""
+    water: EndFlow
+    coefficient: float
+    loss: float
+    hgl: float
+
+    @property
+    def egl(self) -> float:
+        return self.hgl + self.water.velocity_head
+
+
+class Structure(NamedTuple):
+    """A node at one moment, with the links that carry most into it and out of it."""
+
+    level: float
+    outflow: Passage | None
+    inflow: Passage | None
+    energy_level: float
+
+
+def structure(
+    network: Network, node: int, level: float, flows: Floats, coefficients: Floats | Mapping[LinkEnd, float]
+) -> Structure:
+    """`flows` and `coefficients` are by link and side."""
+    ends = sorted(network.ends[node], key=lambda end: flows[end] * (2 * end.side - 1))
+    if not ends:
+        return Structure(level, None, None, level)
+    outflow = _leaving(network.links[ends[0].link], ends[0], level, flows[ends[0]], coefficients[ends[0]])
+    inflow = _arriving(network.links[ends[-1].link], ends[-1], level, flows[ends[-1]], coefficients[ends[-1]])
+    energy = level
+    if not network.nodes[node].storage:
+        drowned = inflow.flow > 0.0 and level > network.links[inflow.end.link].inverts[inflow.end.side]
+        energy = max(
+            level + drowned * inflow.water.velocity_head, outflow.egl if outflow.flow > 0.0 else level
+        )
+    return Structure(
+        level, outflow if outflow.flow > 0.0 else None, inflow if inflow.flow > 0.0 else None, energy
+    )
+
+
+def _leaving(link: Link, end: LinkEnd, level: float, flow: float, coefficient: float) -> Passage:
+    """A steep pipe takes its flow away at normal depth whatever the loss, so its HGL falls no lower."""
+    water, sign = end_flow(link, end.side, level, flow), 1 - 2 * end.side
+    water = water._replace(velocity=sign * water.velocity)
+    loss = water.loss(coefficient)
+    return Passage(
+        end, sign * flow, water, coefficient, loss, max(level - loss, min(water.free_level, level))
+    )
+
+
+def _arriving(link: Link, end: LinkEnd, level: float, flow: float, coefficient: float) -> Passage:
+    """A pipe that ends above the water discharges freely."""
+    water, sign = end_flow(link, end.side, level, flow), 2 * end.side - 1
+    water = water._replace(velocity=sign * water.velocity)
+    loss = water.loss(coefficient)
+    return Passage(end, sign * flow, water, coefficient, loss, max(level + loss, water.free_level))
+
+
+class Reach(NamedTuple):
+    """A link at the moment when the node at its upstream end peaked."""
+
+    up: Passage
+    down: Passage
+    downstream_level: float
+    """Of the node at its other end, at that moment."""
+    state: str
+    """Only a full pipe's friction is calculated. Otherwise it is the fall of the EGL."""
+    friction: float
+    other: float
+    """The conduit's average loss, or the whole head across a pump, a regulator or an idle pipe."""
+
+    @property
+    def drop(self) -> float:
+        return self.down.hgl - self.down.loss - self.downstream_level
+
+    @property
+    def remainder(self) -> float:
+        """What no steady loss explains: the water's acceleration, and numerical error."""
+        return self.up.egl - self.down.egl - self.friction - self.other
+
+
+@dataclass(frozen=True)
+class GradeLines:
+    network: Network
+    peaks: Peaks
+    coefficients: Floats
+    """For each link and side, all that acted when the node there peaked."""
+    heads: Floats
+    """The levels to report. SWMM's own report has the highest step, where `peaks` has the sustained level."""
+
+    @classmethod
+    def of(cls, network: Network, peaks: Peaks, added: Floats | None = None) -> "GradeLines":
+        """`added` are the manholes' coefficients, by default those that the run applied."""
+        own = np.array([link.losses for link in network.links]).reshape(-1, 2)
+        return cls(network, peaks, own + (peaks.coefficients if added is None else added), peaks.heads.peak)
+
+    @cached_property
+    def spikes(self) -> Floats:
+        return self.heads - self.peaks.heads.peak
+
+    @cached_property
+    def structures(self) -> Sequence[Structure]:
+        levels = enumerate(self.peaks.heads.peak.tolist())
+        return [
+            structure(self.network, n, level, self.peaks.end_flows, self.coefficients) for n, level in levels
+        ]
+
+    @cached_property
+    def energy_levels(self) -> Floats:
+        return np.array([each.energy_level for each in self.structures]) + self.spikes
+
+    @cached_property
+    def flows(self) -> list[float]:
+        """The sign of each tells which end of its link is upstream."""
+        return onward_flows(self.network, self.peaks.flows.peak.tolist())
+
+    @cached_property
+    def reaches(self) -> Sequence[Reach]:
+        return [self.reach(LinkEnd(link, int(flow < 0.0))) for link, flow in enumerate(self.flows)]
+
+    def capacity(self, link: int) -> float:
+        """Full, at its bed's slope. NaN without a fall."""
+        conduit = self.network.links[link]
+        slope = bed_slope(conduit, self.flows[link])
+        return full_flow(conduit, slope) if slope > 0.0 and conduit.is_channel else math.nan
+
+    def load(self, link: int) -> float:
+        """Its peak flow over its capacity."""
+        return abs(self.flows[link]) / self.capacity(link)
+
+    def at_the_wall(self, end: LinkEnd, *, is_energy: bool) -> float:
+        """The HGL or EGL in a link where it meets a node, at that node's own peak."""
+        reach, node = self.reaches[end.link], self.network.links[end.link].nodes[end.side]
+        if end == reach.up.end:
+            return float(self.spikes[node]) + (reach.up.egl if is_energy else reach.up.hgl)
+        hgl = max(reach.down.hgl, float(self.heads[node]) + reach.down.loss)
+        return hgl + is_energy * reach.down.water.velocity_head
+
+    def reach(self, start: LinkEnd) -> Reach:
+        link, peaks, finish = self.network.links[start.link], self.peaks, LinkEnd(start.link, 1 - start.side)
+        flow, below = float(peaks.end_flows[start]), float(peaks.far_heads[start])
+        level = float(peaks.heads.peak[link.nodes[start.side]])
+        up = _leaving(link, start, level, flow, float(self.coefficients[start]))
+        down = _arriving(link, finish, below, flow, float(self.coefficients[finish]))
+        if link.section is None or not link.is_channel:
+            return Reach(up, down, below, str(link.kind), 0.0, up.egl - down.egl)
+        if abs(flow) < _STILL:
+            return Reach(up, down, below, NO_FLOW, 0.0, up.egl - down.egl)
+        other = 0.5 * (up.water.loss(link.average_loss) + down.water.loss(link.average_loss))
+        is_full = all(each.hgl >= link.inverts[each.end.side] + link.height for each in (up, down))
+        if is_full and link.section.shape != "FORCE_MAIN":
+            friction = math.copysign(link.length * (flow / full_flow(link, 1.0)) ** 2, up.flow)
+            return Reach(up, down, below, FULL, friction, other)
+        fall = up.egl - down.egl - other
+        return Reach(
+            up, down, below, FORCE_MAIN if is_full else PART_FULL, fall * (fall * up.flow > 0.0), other
+        )
+
+
+def peak_moment(manhole: Manhole, peaks: Peaks) -> Moment:
+    """The water at a manhole when it peaked, as the loss kernel takes it."""
+
+    def inflow(end: LinkEnd) -> float:
+        return float(peaks.end_flows[end]) * (2 * end.side - 1)
+
+    lateral = float(peaks.laterals[manhole.node])
+    others = [lateral, *map(inflow, manhole.other_ends)]
+    return Moment(
+        level=float(peaks.heads.peak[manhole.node]),
+        inflows=[inflow(pipe.end) for pipe in manhole.pipes],
+        arriving=sum(max(flow, 0.0) for flow in others),
+        leaving=sum(max(-flow, 0.0) for flow in others),
+        falling=min(manhole.grate * max(lateral, 0.0), manhole.largest_falling),
+        applied=[float(peaks.coefficients[pipe.end]) for pipe in manhole.pipes],
+    )

@@ -1,0 +1,1 @@
+"""Design storms, as people keep them in a spreadsheet."""
