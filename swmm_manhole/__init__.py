@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from swmm_manhole.workflows.convert import Conversion, convert
     from swmm_manhole.workflows.examples import demo, example_model
     from swmm_manhole.workflows.explain import explain
+    from swmm_manhole.workflows.improve import Improvement, improve
     from swmm_manhole.workflows.losses_table import losses_table
     from swmm_manhole.workflows.manhole_simulation import ManholeSimulation
     from swmm_manhole.workflows.run import run
@@ -23,6 +24,7 @@ __all__ = [
     "Check",
     "Comparison",
     "Conversion",
+    "Improvement",
     "InputError",
     "ManholeError",
     "ManholeSimulation",
@@ -36,6 +38,7 @@ __all__ = [
     "demo",
     "example_model",
     "explain",
+    "improve",
     "losses_table",
     "run",
 ]
@@ -55,6 +58,8 @@ _HOMES = {
     "demo": "workflows.examples",
     "example_model": "workflows.examples",
     "explain": "workflows.explain",
+    "Improvement": "workflows.improve",
+    "improve": "workflows.improve",
     "losses_table": "workflows.losses_table",
     "run": "workflows.run",
 }

@@ -9,10 +9,12 @@ import swmm_manhole
 from swmm_manhole.inp.for_swmm.engine_copy import write_engine_copy
 from swmm_manhole.inp.model import read_model
 from swmm_manhole.inp.syntax.document import Document
+from swmm_manhole.inp.units import Units
 from swmm_manhole.tables.coefficients import read_coefficients
 from swmm_manhole.tables.criteria import read_criteria
 from swmm_manhole.tables.gauges.gauge import GaugeOptions
 from swmm_manhole.tables.gauges.reading import read_gauges
+from swmm_manhole.tables.prices import read_prices
 from swmm_manhole.tables.register.reading import read_manholes_table
 from swmm_manhole.tables.storms.reading import StormUnits, read_storms
 
@@ -60,6 +62,10 @@ def criteria(path):
     read_criteria(path, ["10 year", "100 year"], "m")
 
 
+def prices(path):
+    assert all(price > 0.0 for price in read_prices(path, Units("CMS"))[0].pipes.values())
+
+
 def observations(path):
     read_gauges(path, [_known_model()], GaugeOptions("head"))
 
@@ -82,6 +88,9 @@ SAMPLES = {
         "storm;time;cumulative depth (mm)\nA;0:00;0\n;0:10;1,5\n;0:30;4\nB;0:00;0\n;0:10;2\n",
     ],
     criteria: ["storm,level,below,margin (ft)\n10-yr,HGL,crown,0\nall,EGL,ground,6 in\n"],
+    prices: [
+        "measure;size (mm);price per m;element\npipe;400;1 200,50\n;500;1400\nrebench;;5500\nbar;;;P4\n"
+    ],
     observations: [
         "time,element,variable,value\n2020-01-01 00:01,M,head,3.1\n2020-01-01T00:02:00Z,M,head,3.2\n",
         "Date\tTime\tM depth (m)\tflow_main\n\t\tm\tm3/s\n"

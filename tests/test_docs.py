@@ -25,7 +25,15 @@ def test_an_example_runs(code, tmp_path, monkeypatch, capsys):
 
 
 @pytest.mark.parametrize(
-    "name", ["README.md", "docs/tutorial.md", "docs/calibration.md", "docs/check.md", "docs/submittal.md"]
+    "name",
+    [
+        "README.md",
+        "docs/tutorial.md",
+        "docs/calibration.md",
+        "docs/check.md",
+        "docs/submittal.md",
+        "docs/improve.md",
+    ],
 )
 def test_the_commands_run(name, tmp_path, monkeypatch):
     """On a model that has the names which the pages use, with the manual's tables."""

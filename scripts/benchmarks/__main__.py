@@ -16,6 +16,7 @@ from benchmarks import (
     growth,
     handover,
     release,
+    remedies,
     scaling,
     starting,
     submittal,
@@ -26,7 +27,7 @@ from swmm_manhole.losses.choices import Method
 PARTS = (
     *("losses", "findings", "null", "handover", "bands", "check-time", "agreement", "speed", "diffusive"),
     *("convert", "scale", "size", "year", "start", "workers", "release", "compare-time", "fit-time"),
-    *("evidence", "convergence", "routing", "submittal"),
+    *("evidence", "convergence", "routing", "submittal", "cheapest", "practice", "improve-time"),
 )
 
 
@@ -66,6 +67,9 @@ def main(
         "handover": lambda: handover.constant_coefficients(engines.runnable(paths), method),
         "bands": lambda: bands.honesty(engines.runnable(paths)),
         "submittal": lambda: submittal.reproduced(engines.runnable(paths)),
+        "cheapest": remedies.against_every_combination,
+        "practice": lambda: remedies.against_the_usual_practice(engines.runnable(paths)),
+        "improve-time": lambda: remedies.duration(engines.runnable(paths)),
         "evidence": lambda: evidence.head_loss_by_basis(engines.runnable(paths)),
         "check-time": lambda: bands.cost(engines.runnable(paths)),
         "agreement": lambda: full_equations.agreement(engines.runnable(paths)),

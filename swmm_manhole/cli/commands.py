@@ -223,6 +223,28 @@ def check(**arguments: Any) -> None:
 
 
 @main.command()
+@options.output("DIR", "The folder to write. Give it again to resume.")
+@options.design
+@click.option("--costs", type=options.PATH, metavar="FILE", help="Sizes and prices. [default: rough ratios]")
+@click.option(
+    "--bar", multiple=True, metavar="NAME", help="Leave this pipe or manhole alone. Repeat for more."
+)
+@click.option("--cover", type=float, help="The least ground over an enlarged pipe. [default: 0.3 m or 1 ft]")
+@click.option("--whole-band", is_flag=True, help="Leave room for the whole uncertainty of each level.")
+@click.option("--ignore-spikes", is_flag=True, help="Build nothing for brief spikes in SWMM.")
+@options.manholes
+@options.simulation
+def improve(**arguments: Any) -> None:
+    """Find the cheapest measures with which the network passes."""
+    from swmm_manhole.cli import console, printing
+    from swmm_manhole.workflows import improve
+
+    with console.progress() as progress:
+        result = improve.improve(progress=progress, **arguments)
+    printing.show_improvement(result)
+
+
+@main.command()
 @click.argument("model", type=options.PATH, nargs=-1, required=True, metavar="MODEL.inp...")
 @options.output("DIR", "The folder to write. Give it again to resume.")
 @options.fitting

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from swmm_manhole.workflows.check import Check
     from swmm_manhole.workflows.compare import Comparison
     from swmm_manhole.workflows.convert import Conversion
+    from swmm_manhole.workflows.improve import Improvement
 
 _MOST_MANHOLES = 60
 _MOST_CONFIRMED, _MOST_UNCERTAIN, _MOST_SURVEYED = 10, 3, 5
@@ -128,6 +129,14 @@ def show_check(check: "Check") -> None:
         _show_frame(table)
     warn(check.warnings)
     tell(f"Wrote {check.folder}. Open {check.folder / 'report.html'} for the report.")
+
+
+def show_improvement(result: "Improvement") -> None:
+    from swmm_manhole.report.text import remedies
+
+    say("\n".join(remedies.findings(result.summary, result.measures, result.outfalls)))
+    _show_frame(remedies.measure_list(result.measures, result.summary["units"]["length"]))
+    warn(result.warnings)
 
 
 def show_calibration(calibration: "Calibration") -> None:

@@ -14,6 +14,7 @@ from swmm_manhole.errors import ManholeError
 from swmm_manhole.execution.executor import Executor, executor, worker_count
 from swmm_manhole.execution.worker import EngineStoppedError, can_start_python
 from swmm_manhole.inp.external.references import is_file
+from swmm_manhole.results.outcome import Outcome
 from swmm_manhole.runs.engine_calls import KEPT_WORKERS
 from swmm_manhole.runs.simulator import Simulator
 
@@ -26,7 +27,7 @@ class Workers(NamedTuple):
 
 
 class Run(NamedTuple):
-    """It gives a `RunResult` if it has a folder, else what `measure` returns, else the engine's `Outcome`."""
+    """With a folder it gives a `RunResult`. Else what `measure` or `digest` returns, or an `Outcome`."""
 
     engine: str
     losses: str = "dynamic"
@@ -39,6 +40,8 @@ class Run(NamedTuple):
     """Reads the engine's files before they are removed."""
     model: int = 0
     """Which of the batch's."""
+    digest: Callable[[Study, Outcome], Any] | None = None
+    """Reduces the outcome where it is made. It is given the changed study."""
 
 
 class Batch(ExitStack):
@@ -133,6 +136,26 @@ class Batch(ExitStack):
         return replace(result, folder=run.folder)
 
 
+class ChangedBatch(Batch):
+    """Another batch's workers, for its models after a change."""
+
+    def __init__(self, batch: Batch, change: Callable[[Study], Study]) -> None:
+        super().__init__([replace(model, study=change(model.study)) for model in batch.models], Workers(1))
+        self._batch, self._change = batch, change
+
+    def each(
+        self, runs: Sequence[Run], name: str | None, timeout: float | None = None
+    ) -> Iterator[tuple[int, Any]]:
+        changed = [run._replace(change=partial(_one_then_another, self._change, run.change)) for run in runs]
+        return self._batch.each(changed, name, timeout)
+
+
+def _one_then_another(
+    first: Callable[[Study], Study], second: Callable[[Study], Study] | None, study: Study
+) -> Study:
+    return second(first(study)) if second else first(study)
+
+
 class _Shipment(NamedTuple):
     """A model on its way to a worker, with the files that it reads if the worker shares no disk."""
 
@@ -177,4 +200,6 @@ def _carry_out(
             result = simulator.run(run.engine, run.losses, own if shipment.remote else run.folder)
             return result, {path.name: path.read_bytes() for path in own.iterdir()}
         outcome = replace(simulator, follow_all=False).simulate(run.engine, run.losses, own, forcing_file)
+        if run.digest:
+            return run.digest(simulator.study, outcome), {}
         return run.measure(own) if run.measure else outcome, {}

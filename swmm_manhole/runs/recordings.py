@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
+from importlib.metadata import version
 from itertools import pairwise
 from pathlib import Path
 
@@ -77,3 +78,11 @@ def file_digests(model: Model) -> list[bytes]:
                 digests[name] = hashlib.file_digest(file, "sha256").digest()
     read = (reference.name for reference in file_references(model.document) if not reference.saved)
     return [digests[name] for name in read if name in digests]
+
+
+def model_fingerprint(study: Study) -> str:
+    """Of the model, the files that it reads, and the engine."""
+    codec = study.model.document.encoding.engine_codec
+    lines = [*copy_lines(study.model, study.network, (), None, codec, {}), f"1 {version('swmm-toolkit')}"]
+    content = "\n".join(lines).encode(codec, "surrogateescape") + b"".join(file_digests(study.model))
+    return hashlib.sha256(content).hexdigest()[:32]

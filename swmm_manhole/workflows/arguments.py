@@ -69,7 +69,7 @@ _KINDS: dict[str, tuple[Callable[[Any], bool], str]] = {
     "True or False": (
         lambda value: not isinstance(value, Collection),
         "force? recheck? from_run? dynamic_wave? pressure_recovery? ignore_map? global_search? funnel? "
-        "known? hand_over?",
+        "known? hand_over? whole_band? ignore_spikes?",
     ),
     "a path": (_is_path, "output? reportfile? outputfile?"),
     "a path or a DataFrame": (
@@ -78,7 +78,7 @@ _KINDS: dict[str, tuple[Callable[[Any], bool], str]] = {
     ),
     "a path, a DataFrame or a list of them": (_some(_is_table), "observed?"),
     "text or a list of texts": (_some(_is_text), "export fit? tolerances"),
-    "a name or a list of names": (_some(_is_name), "node? record hold_out_storms"),
+    "a name or a list of names": (_some(_is_name), "node? record hold_out_storms bar"),
     "two names": (_all(_is_name, 2), "profile?"),
     "two names, or a list of such pairs": (
         lambda value: _all(_is_name, 2)(value) or _all(_all(_is_name, 2))(value),

@@ -7,6 +7,7 @@ from typing import Any, Unpack
 
 import pandas as pd
 
+from swmm_manhole.analysis.design.hand_over import hand_over as hand_over_models
 from swmm_manhole.analysis.design.storms import check_storms
 from swmm_manhole.analysis.design.survey_order import survey_table
 from swmm_manhole.errors import require_one_of
@@ -17,6 +18,7 @@ from swmm_manhole.notices import Reporter
 from swmm_manhole.option_values import CHECKED_LOSSES, DRAIN_HOURS, MEMBERS
 from swmm_manhole.report.html.check_page import write_check_report
 from swmm_manhole.report.html.page import REPORT_PAGE
+from swmm_manhole.report.text.causes import cause_table
 from swmm_manhole.report.text.check_summary import check_summary
 from swmm_manhole.results.calculation import rounded
 from swmm_manhole.results.exports import EXPORT_FILES, Export
@@ -44,7 +46,7 @@ from swmm_manhole.workflows.inputs import (
     solver_settings,
 )
 
-_TABLES = ("levels", "structures", "pipes", "survey")
+_TABLES = ("levels", "structures", "pipes", "survey", "causes")
 _FILES = (*(f"{name}.csv" for name in _TABLES), *EXPORT_FILES, REPORT_PAGE, SUMMARY_FILE)
 
 
@@ -64,6 +66,8 @@ class Check(KeepsItsFiles):
     """As `structures.csv`: the calculation at each node."""
     pipes: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     """As `pipes.csv`: the calculation along each link."""
+    causes: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    """As `causes.csv`: why each node fails."""
 
     @property
     def models(self) -> dict[str, Path]:
@@ -137,11 +141,16 @@ def check(
     files = [*earlier_files(output), *model_files(design.briefs if hand_over else []), *_FILES]
     with temporary or staged_folder(Path(output or ""), files, design.inputs, force) as folder:
         with Batch(simulators, Workers(workers, scheduler), same_inflows=True) as batch:
-            found, handed = check_storms(batch, design.briefs, members, seed, handing_over=hand_over)
+            found, handed = check_storms(
+                batch, design.briefs, members, seed, hand_over_models if hand_over else None
+            )
         tables = {
             name: pd.concat([getattr(s, name) for s in found], ignore_index=True) for name in _TABLES[:3]
         }
         tables["survey"] = survey_table([storm.contributions for storm in found])
+        tables["causes"] = pd.concat(
+            [cause_table(s, studies[0].model.units) for s in found], ignore_index=True
+        )
         asked = {
             "freeboard": freeboard,
             "members": members,
@@ -158,7 +167,14 @@ def check(
         exported.write(written, {k: v for study in studies for k, v in study.positions.items()}, folder)
         write_check_report(studies, found, routes, tables, summary, folder)
         write_listing_summary(summary, folder)
-    levels, structures, pipes, survey = tables.values()
+    levels, structures, pipes, survey, causes = tables.values()
     return Check(
-        levels, survey, summary, folder if output is None else Path(output), temporary, structures, pipes
+        levels,
+        survey,
+        summary,
+        folder if output is None else Path(output),
+        temporary,
+        structures,
+        pipes,
+        causes,
     )

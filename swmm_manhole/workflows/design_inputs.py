@@ -64,8 +64,12 @@ def open_design(
         read, unused = read_criteria(criteria, names, lengths.length_name)
         asked, notes = [own + asked[0] * bool(freeboard) for own in read], notes + unused
     briefs = [Brief(*parts) for parts in zip(names, asked, rains, _file_stems(names), strict=True)]
-    tables = [Path(table) for table in (storms, criteria) if isinstance(table, str | os.PathLike)]
+    tables = files_among(storms, criteria)
     return Design(given, studies, briefs, notes, [*(path for each in given for path in each.inputs), *tables])
+
+
+def files_among(*tables: "TableSource | None") -> list[Path]:
+    return [Path(table) for table in tables if isinstance(table, str | os.PathLike)]
 
 
 def table_names(**tables: "TableSource | None") -> dict[str, str | None]:

@@ -10,9 +10,9 @@ import numpy as np
 from swmm_manhole.analysis.calibration.groups import candidates
 from swmm_manhole.analysis.calibration.parameters import HYDROLOGY, parse_parameters, with_ranges
 from swmm_manhole.analysis.calibration.problem import Effort, Problem
-from swmm_manhole.analysis.calibration.trials import is_log_of
 from swmm_manhole.english import name_all
 from swmm_manhole.errors import InputError
+from swmm_manhole.execution.trial_log import is_log_of
 from swmm_manhole.notices import LOGGER
 
 _MOST_CHOSEN = 5

@@ -14,12 +14,12 @@ import numpy as np
 from swmm_manhole.analysis.calibration.adjusting import adjusted
 from swmm_manhole.analysis.calibration.parameters import HYDROLOGY, Parameter
 from swmm_manhole.analysis.calibration.trials import (
-    TrialLog,
     Trials,
     physics_fingerprint,
     problem_fingerprint,
 )
 from swmm_manhole.compiled import Floats
+from swmm_manhole.execution.trial_log import TrialLog
 from swmm_manhole.results.gauged import Gauged
 from swmm_manhole.results.scores import at_gauges
 from swmm_manhole.runs.batch import Batch, Run, Workers

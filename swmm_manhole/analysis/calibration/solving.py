@@ -17,10 +17,11 @@ from swmm_manhole.analysis.calibration.noise import noise_notes
 from swmm_manhole.analysis.calibration.parameters import neighbours
 from swmm_manhole.analysis.calibration.problem import Effort, Problem
 from swmm_manhole.analysis.calibration.search import MANY, Estimate, refit, search
-from swmm_manhole.analysis.calibration.trials import Trials, is_log_of
+from swmm_manhole.analysis.calibration.trials import Trials
 from swmm_manhole.compiled import Floats
 from swmm_manhole.engines.study import Study
 from swmm_manhole.errors import SimulationError
+from swmm_manhole.execution.trial_log import is_log_of
 from swmm_manhole.notices import LOGGER
 from swmm_manhole.results.gauged import Gauged
 from swmm_manhole.results.result import RunResult

@@ -1,13 +1,9 @@
-"""Trial runs, and the log from which an interrupted calibration resumes."""
+"""Trial runs, and what tells an interrupted calibration that its log is its own."""
 
-import base64
 import hashlib
-import json
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from importlib.metadata import version
-from pathlib import Path
 
 import numpy as np
 
@@ -15,17 +11,16 @@ from swmm_manhole.analysis.calibration.parameters import Parameter
 from swmm_manhole.compiled import Floats
 from swmm_manhole.engines.study import Study
 from swmm_manhole.english import counted
-from swmm_manhole.errors import InputError, ManholeError, SimulationError
-from swmm_manhole.inp.for_swmm.engine_copy import copy_lines
+from swmm_manhole.errors import ManholeError, SimulationError
+from swmm_manhole.execution.trial_log import TrialLog
 from swmm_manhole.inp.syntax.code_pages import western_code_page
 from swmm_manhole.runs.batch import Batch, Run
-from swmm_manhole.runs.recordings import file_digests
+from swmm_manhole.runs.recordings import model_fingerprint
 from swmm_manhole.runs.simulator import Simulator
 from swmm_manhole.tables.gauges.gauge import Gauge
 from swmm_manhole.version import code_digest
 
 LOG_FILE = "trials.jsonl"
-_FORMAT = 1
 _HALF_WAY = 10
 """Trials for each parameter."""
 _LEAST_PATIENCE = 120.0
@@ -45,7 +40,7 @@ def problem_fingerprint(
         ]
     readings = [(gauge.variable, gauge.place, gauge.times.tolist()) for gauge in gauges]
     problem = (
-        _model_fingerprint(study),
+        model_fingerprint(study),
         study.inventory.settings,
         simulator.settings,
         engine,
@@ -59,67 +54,10 @@ def problem_fingerprint(
     return hashlib.sha256((repr(problem) + refined + grids + members).encode()).hexdigest()
 
 
-def _model_fingerprint(study: Study) -> str:
-    """Of the model, the files that it reads, and the engine."""
-    codec = study.model.document.encoding.engine_codec
-    lines = [*copy_lines(study.model, study.network, (), None, codec, {}), f"1 {version('swmm-toolkit')}"]
-    content = "\n".join(lines).encode(codec, "surrogateescape") + b"".join(file_digests(study.model))
-    return hashlib.sha256(content).hexdigest()[:32]
-
-
 def physics_fingerprint(studies: Sequence[Study]) -> str:
     """Of our code, and of what the manholes table says that earlier releases did not read."""
     said = [[(m.node, m.square, m.inflow) for m in study.inventory.active] for study in studies]
     return hashlib.sha256((code_digest() + repr(said)).encode()).hexdigest()[:16]
-
-
-def is_log_of(path: Path, problem: str) -> bool:
-    if not path.is_file():
-        return False
-    with path.open(encoding="ascii", errors="replace") as file:
-        return file.readline().rstrip("\n") == _header(problem)
-
-
-def _header(problem: str) -> str:
-    return json.dumps({"format": _FORMAT, "fingerprint": problem})
-
-
-class TrialLog:
-    """A line of JSON for the format and the problem's fingerprint, and then one for each finished trial.
-
-    A trial names the code that ran it. Other code may have had other physics, so its trials are outdated.
-    """
-
-    def __init__(self, path: Path, problem: str, physics: str, force: bool) -> None:
-        self._path, self._header, self._physics = path, _header(problem), physics
-        self.finished: dict[tuple[float, ...], Floats] = {}
-        self.outdated: dict[tuple[float, ...], Floats] = {}
-        header, *lines = path.read_text("ascii", "replace").split("\n") if path.is_file() else [""]
-        self._begun = header == self._header
-        if not self._header.startswith(header) and not force:
-            raise InputError(
-                f"{path} belongs to another model or other settings; use --force to start afresh"
-            )
-        for line in lines if self._begun else ():
-            try:
-                trial = json.loads(line)
-                point, values = tuple(trial["logarithms"]), base64.b64decode(trial["values"])
-                trials = self.finished if trial.get("code") == physics else self.outdated
-                trials[point] = np.frombuffer(values, "<f8")
-            except (ValueError, KeyError, TypeError):
-                continue  # cut off by the interruption
-
-    def add(self, logarithms: tuple[float, ...], values: Floats) -> None:
-        self.finished[logarithms] = values
-        self._path.parent.mkdir(parents=True, exist_ok=True)
-        trial = {
-            "logarithms": logarithms,
-            "values": base64.b64encode(values.astype("<f8").tobytes()).decode(),
-            "code": self._physics,
-        }
-        with self._path.open("a" if self._begun else "w", encoding="ascii") as file:
-            file.write(("" if self._begun else self._header) + "\n" + json.dumps(trial))
-        self._begun = True
 
 
 class Trials:

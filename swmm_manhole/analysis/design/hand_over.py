@@ -51,17 +51,26 @@ def coefficients_of(study: Study, bases: Bases) -> dict[LinkEnd, float]:
     return coefficients_at(active, [bases[manhole.node].moment for manhole in active])
 
 
-def hand_over(batch: Batch, bests: Mapping[str, Outcome]) -> list[Handed]:
-    """`bests` are our solver's runs, by storm."""
+def hand_over(
+    batch: Batch, bests: Mapping[str, Outcome], *, shares: bool = True, mends: bool = True
+) -> list[Handed]:
+    """`bests` are our solver's runs, by storm.
+
+    Args:
+        shares: give all storms one set of coefficients, if that fits.
+        mends: give a model that loses water at its own step a shorter one, if that does better.
+    """
     studies = [model.study for model in batch.models]
     own = [peak_bases(study, *best) for study, best in zip(studies, bests.items(), strict=True)]
-    chosen, notes = _shared_if_it_fits(batch, studies, own, list(bests.values()))
+    chosen, notes = _shared_if_it_fits(batch, studies, own, list(bests.values())) if shares else (own, [])
     documents = [
         plain_document(s, coefficients_of(s, bases)) for s, bases in zip(studies, chosen, strict=True)
     ]
     return [
         Handed(study, outcome, bases, notes + found)
-        for (study, outcome, found), bases in zip(in_plain_swmm(batch, documents), chosen, strict=True)
+        for (study, outcome, found), bases in zip(
+            _in_plain_swmm(batch, documents, mends), chosen, strict=True
+        )
     ]
 
 
@@ -124,8 +133,10 @@ def as_written(study: Study, document: Document) -> Study:
     return found.with_options(stepping=found.model.network.options.stepping).as_it_stands()
 
 
-def in_plain_swmm(batch: Batch, documents: Sequence[Document]) -> list[tuple[Study, Outcome, list[str]]]:
-    """Each with notes. A model that loses water at its own step gets a shorter one, if that does better."""
+def _in_plain_swmm(
+    batch: Batch, documents: Sequence[Document], mends: bool
+) -> list[tuple[Study, Outcome, list[str]]]:
+    """Each with notes."""
 
     def run(models: Mapping[int, Document]) -> dict[int, tuple[Study, Outcome]]:
         runs = [
@@ -136,7 +147,7 @@ def in_plain_swmm(batch: Batch, documents: Sequence[Document]) -> list[tuple[Stu
         return {n: (as_written(batch.models[n].study, document), outcome) for (n, document), outcome in pairs}
 
     first = run(dict(enumerate(documents)))
-    poor = {n: study for n, (study, outcome) in first.items() if _error(outcome) > POOR_CONTINUITY}
+    poor = {n: study for n, (study, outcome) in first.items() if mends and _error(outcome) > POOR_CONTINUITY}
     second = run({number: _at_a_shorter_step(study) for number, study in poor.items()}) if poor else {}
     results = []
     for number, (study, outcome) in first.items():

@@ -1,11 +1,11 @@
 """The check of each storm."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from swmm_manhole.analysis.design.ensemble import Ensemble, run_ensemble
-from swmm_manhole.analysis.design.hand_over import Handed, coefficients_of, hand_over, peak_bases
+from swmm_manhole.analysis.design.hand_over import Handed, coefficients_of, peak_bases
 from swmm_manhole.analysis.design.levels import level_table
 from swmm_manhole.analysis.design.sensitivity import shares_of_the_bands
 from swmm_manhole.analysis.design.survey_order import contributions
@@ -20,13 +20,19 @@ from swmm_manhole.runs.completeness import storm_gaps
 
 
 def check_storms(
-    batch: Batch, briefs: Sequence[Brief], members: int, seed: int, *, handing_over: bool
+    batch: Batch,
+    briefs: Sequence[Brief],
+    members: int,
+    seed: int,
+    handing_over: "Callable[[Batch, dict[str, Outcome]], list[Handed]] | None",
 ) -> tuple[list[Storm], list[Handed]]:
     """With the models to hand over, if those give the levels."""
     ensembles = {
         brief.name: run_ensemble(batch, n, brief.name, members, seed) for n, brief in enumerate(briefs)
     }
-    handed = hand_over(batch, {name: each.best for name, each in ensembles.items()}) if handing_over else []
+    handed = (
+        handing_over(batch, {name: each.best for name, each in ensembles.items()}) if handing_over else []
+    )
     storms = [
         judged(batch, number, brief, ensembles[brief.name], handed[number] if handed else None)
         for number, brief in enumerate(briefs)

@@ -72,3 +72,9 @@ def survey_table(storms: Sequence[pd.DataFrame]) -> pd.DataFrame:
     ]
     unused += [name for name in ("eccentricity", "K") if name in table and table[name].isna().all()]
     return table.loc[order.index].drop(columns=unused).reset_index(drop=True)
+
+
+def known_manholes(contributions_: pd.DataFrame) -> pd.DataFrame:
+    """One storm's `contributions`, as a manholes table that holds no guess."""
+    table = survey_table([contributions_]).set_index("node").loc[contributions_["node"]].reset_index()
+    return table.drop(columns=table.filter(regex="^assumed_|^unknown$|^narrows_by$|^behind_depends$").columns)

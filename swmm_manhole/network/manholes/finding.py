@@ -67,7 +67,7 @@ def _manhole(network: Network, node: int, settings: LossSettings, drawing: Map, 
         )
     given = settings.given_diameter(node)
     widest = max((pipe.section.width for pipe in pipes), default=0.0)
-    usual = max(settings.smallest_diameter, widest + settings.clearance)
+    usual = settings.usual_diameter(widest)
     manhole = Manhole(
         node=node,
         method=method,

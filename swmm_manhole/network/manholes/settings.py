@@ -74,6 +74,12 @@ class LossSettings:
     known: bool = field(default=False, repr=False)
     """Whether the default diameter and benching are what will be built, and no guess."""
 
+    def is_measured(self, node: int) -> bool:
+        return self.table.get(node, ManholeEntry()).diameter is not None
+
+    def usual_diameter(self, widest_pipe: float) -> float:
+        return max(self.smallest_diameter, widest_pipe + self.clearance)
+
     def given_diameter(self, node: int) -> float | None:
         """The diameter that the table or the options state, if they do."""
         return self.table.get(node, ManholeEntry()).diameter or self.diameter

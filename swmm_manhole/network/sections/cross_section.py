@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -47,6 +48,7 @@ class CrossSection:
         return math.sqrt(4.0 * self.area / math.pi)
 
 
+@lru_cache(maxsize=256)
 def circular(diameter: float, sediment: float = 0.0, shape: str = "CIRCULAR") -> CrossSection:
     """A circle, filled with sediment to the given depth."""
     half_angle = np.arccos(np.clip(1.0 - 2.0 * (sediment + LEVELS * (diameter - sediment)) / diameter, -1, 1))

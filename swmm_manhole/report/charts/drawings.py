@@ -23,8 +23,12 @@ def plan(network: Network, route: Sequence[LinkEnd], traces: Sequence[Trace]) ->
     if (kind := Map(network).kind) is MapKind.MISSING:
         return None
     data = [
-        _links(network, [end.link for end in route], name="profile", line={"color": "#F0E442", "width": 9}),
-        _links(network, range(len(network.links)), showlegend=False, line={"color": "#999999", "width": 1}),
+        link_lines(
+            network, [end.link for end in route], name="profile", line={"color": "#F0E442", "width": 9}
+        ),
+        link_lines(
+            network, range(len(network.links)), showlegend=False, line={"color": "#999999", "width": 1}
+        ),
         *traces,
     ]
     degrees = kind is MapKind.GEOGRAPHIC
@@ -35,7 +39,7 @@ def plan(network: Network, route: Sequence[LinkEnd], traces: Sequence[Trace]) ->
     return chart(data, *titles, 560, xaxis={"exponentformat": "none"}, yaxis=scale, showlegend=True)
 
 
-def _links(network: Network, indices: Sequence[int], **style: Any) -> Trace:
+def link_lines(network: Network, indices: Sequence[int], **style: Any) -> Trace:
     points: list[Any] = []
     for link in (network.links[index] for index in indices):
         first, second = (network.nodes[node].position for node in link.nodes)

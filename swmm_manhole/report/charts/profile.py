@@ -12,7 +12,7 @@ import numpy as np
 
 from swmm_manhole.compiled import Floats
 from swmm_manhole.inp.units import Units
-from swmm_manhole.network.model import LinkEnd
+from swmm_manhole.network.model import LinkEnd, Network
 from swmm_manhole.network.paths import MOST_LINKS, Route, nodes_along
 from swmm_manhole.report.charts.profile_strip import strip_rows
 from swmm_manhole.report.charts.style import DASHES
@@ -49,6 +49,8 @@ class Profile:
     """More rows for the strip."""
     alerts: Mapping[int, str] = field(default_factory=dict)
     """A word to write above a node."""
+    earlier: Network | None = None
+    """With the pipes as they are today, if the profile shows larger ones."""
 
     def sheets(self, title: str, route: Route) -> list[str]:
         size = math.ceil(len(route) / max(math.ceil(len(route) / MOST_LINKS), 1)) or 1
@@ -147,6 +149,10 @@ class _Sheet:
             self._line(self._placed(invert), _WALL, 1.2, "0" if link.is_channel else "2 3")
             if link.section and link.is_channel:
                 self._line(self._placed(crown), _WALL, 1.2, "0" if link.section.closed else "2 3")
+            if (earlier := self._profile.earlier) and (height := earlier.links[index].height) != link.height:
+                self._line(
+                    self._placed([(x, level + height) for x, level in invert]), _WALL, 1.0, DASHES["dot"]
+                )
         ground = [(x, node.rim) for x, node in zip(self._xs, nodes, strict=True) if not node.outfall]
         self._line(self._placed(ground), _GROUND, 2.0)
         for x, index, node in zip(self._xs, self._nodes, nodes, strict=True):
@@ -173,6 +179,7 @@ class _Sheet:
         keys = [
             (line.name, line.style["color"], 1.8, DASHES[line.style["dash"]]) for line in profile.grade_lines
         ]
+        keys += [("crown today", _WALL, 1.0, DASHES["dot"])] * bool(profile.earlier)
         keys += [("uncertainty of the HGL", _BAND, 9.0, "0")] * bool(profile.band)
         keys += [("limit", _ALERT, 1.5, "0")] * (profile.limits is not None) + [("ground", _GROUND, 2.0, "0")]
         for name, colour, width, dashes in keys:

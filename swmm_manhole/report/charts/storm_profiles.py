@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from swmm_manhole.inp.units import Units
-from swmm_manhole.network.paths import Route, covering_routes, main_route
+from swmm_manhole.network.paths import Route, covering_routes, main_route, nodes_along
 from swmm_manhole.option_values import DEPENDS, FAIL
 from swmm_manhole.report.charts.profile import GradeLine, Profile
 from swmm_manhole.report.charts.style import ENERGY_LINE, MAIN_LINE
@@ -17,15 +17,22 @@ from swmm_manhole.results.submittal import PROFILES
 
 def default_routes(storm: Storm, worst: Iterable[str]) -> list[Route]:
     """Through every node that fails or is undecided. With none, through the first of `worst`."""
-    network, flows = storm.lines.network, storm.lines.flows
     levels = worst_first(storm.levels)
     nodes = levels.index[levels["status"].isin([FAIL] if storm.gaps else [FAIL, DEPENDS])].tolist()
-    if len(nodes) > 1:
-        return covering_routes(network, nodes, flows)
-    nodes += [network.node_named(name) for name in worst if network.has_node(name)][:1]
-    return [
+    return routes_through(storm, nodes, worst)
+
+
+def routes_through(storm: Storm, nodes: Sequence[int], otherwise: Iterable[str]) -> list[Route]:
+    network, flows = storm.lines.network, storm.lines.flows
+    nodes = nodes or [network.node_named(name) for name in otherwise if network.has_node(name)][:1]
+    first = [
         route for node in nodes[:1] if (route := main_route(network, node, flows) or network.ends[node][:1])
     ]
+    return (
+        first
+        if first and set(nodes) <= set(nodes_along(network, first[0]))
+        else covering_routes(network, nodes, flows)
+    )
 
 
 def storm_profile(storm: Storm, units: Units) -> Profile:

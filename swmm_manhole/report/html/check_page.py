@@ -19,6 +19,7 @@ from swmm_manhole.report.html.page import write_page
 from swmm_manhole.report.text import calculation
 from swmm_manhole.report.text import check as findings
 from swmm_manhole.report.text import check_sources as sources
+from swmm_manhole.report.text.causes import worst_causes
 from swmm_manhole.report.text.tables import cells_of
 from swmm_manhole.results.storm import Storm
 
@@ -66,6 +67,7 @@ def write_check_report(
         storms=cells_of(findings.storm_table(summary)),
         map=_map(study.network, worst, list(dict.fromkeys(drawn)), unit),
         levels=cells_of(findings.level_table(levels, unit)),
+        causes=cells_of(worst_causes(tables["causes"], worst, unit)),
         parts=parts,
         sizes=[(names, cells_of(table)) for names, table in _pipe_sizes(storms, units)],
         band=findings.band_sentences(levels, unit),

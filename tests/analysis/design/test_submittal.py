@@ -208,7 +208,7 @@ def test_profiles_cover_every_failing_node_and_step_at_a_manhole(submittal):
 
 def test_the_workbook_has_the_same_tables(submittal):
     book = pd.read_excel(submittal.folder / "results.xlsx", sheet_name=None)
-    assert list(book) == ["levels", "structures", "pipes", "survey"]
+    assert list(book) == ["levels", "structures", "pipes", "survey", "causes"]
     pd.testing.assert_frame_equal(
         book["pipes"], pd.read_csv(submittal.folder / "pipes.csv"), check_dtype=False
     )

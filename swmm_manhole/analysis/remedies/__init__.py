@@ -1,0 +1,1 @@
+"""The cheapest measures with which a design passes."""

@@ -1,0 +1,36 @@
+"""What can be built to lower a level, and what it costs."""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple, TypeAlias
+
+KINDS = ENLARGE, REBENCH, REBUILD = "enlarge", "rebench", "rebuild"
+
+
+class Measure(NamedTuple):
+    kind: str
+    element: int
+    """The index of a link to enlarge, or else of a node."""
+    diameter: float = 0.0
+    """Of the new pipe, in m."""
+    cost: float = 0.0
+
+    @property
+    def place(self) -> tuple[bool, int]:
+        """A plan has one measure at most for each."""
+        return self.kind == ENLARGE, self.element
+
+
+Plan: TypeAlias = frozenset[Measure]
+NOTHING: Plan = frozenset()
+
+
+def cost_of(plan: Iterable[Measure]) -> float:
+    return sum(sorted(measure.cost for measure in plan))
+
+
+class Prices(NamedTuple):
+    pipes: Mapping[float, float]
+    """For a metre, by the diameter in m."""
+    manholes: Mapping[str, float]
+    """By the kind of measure. One without a price is not used."""
+    are_default: bool

@@ -1,0 +1,80 @@
+"""What a node's level is made of, along the water's way from it. Lengths are in m."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from swmm_manhole.network.model import LinkKind
+from swmm_manhole.results.grade_lines import FORCE_MAIN, FULL, PART_FULL, GradeLines, Reach
+
+_FALLS = 0.005
+"""A pipe that ends further above the water feels nothing of it."""
+
+
+class Causes(NamedTuple):
+    """The first four add up to the level."""
+
+    tailwater: float
+    friction: float
+    manhole_losses: float
+    other: float
+    """Pumps and regulators, changes of velocity head, and peaks at different times."""
+    last_node: int
+    """Where the way ends: at an outfall, at a free fall, or where the pipes no longer surcharge."""
+    backwater: float
+    """How far the tailwater stands above the crown of the last pipe."""
+    links: dict[int, float]
+    """By how much each pipe's friction exceeds its fall, or the head across a regulator."""
+    manholes: dict[int, float]
+
+
+def way_out(lines: GradeLines, node: int) -> Reach | None:
+    """The link that takes most away at the node's peak, or else at any time."""
+    reaches = [
+        lines.reaches[end.link] for end in lines.network.ends[node] if lines.reaches[end.link].up.end == end
+    ]
+    return max(reaches, key=lambda r: (max(r.up.flow, 0.0), abs(lines.flows[r.up.end.link])), default=None)
+
+
+def causes_at(lines: GradeLines, node: int) -> Causes:
+    network, last, tailwater, backwater = lines.network, node, float(lines.heads[node]), 0.0
+    friction, links, manholes = 0.0, {}, dict[int, float]()
+    for reach in _holding_up(lines, node):
+        up, down = reach.up, reach.down
+        link = network.links[up.end.link]
+        first, last = link.nodes[up.end.side], link.nodes[down.end.side]
+        manholes[first] = manholes.get(first, 0.0) + float(lines.peaks.heads.peak[first]) - up.hgl
+        tailwater, backwater = down.hgl, 0.0
+        if reach.drop <= _FALLS:
+            manholes[last], tailwater = down.loss, float(lines.heads[last])
+            backwater = max(tailwater - link.inverts[down.end.side] - link.height, 0.0) * (
+                link.kind is not LinkKind.PUMP
+            )
+        if reach.state in (FULL, PART_FULL, FORCE_MAIN):
+            friction += reach.friction
+            links[up.end.link] = (
+                reach.friction + reach.other - link.inverts[up.end.side] + link.inverts[down.end.side]
+            )
+        else:
+            floor = link.inverts[up.end.side]
+            links[up.end.link] = up.hgl - (floor if link.kind is LinkKind.PUMP else max(down.hgl, floor))
+    losses = sum(manholes.values())
+    other = float(lines.heads[node]) - tailwater - friction - losses
+    return Causes(tailwater, friction, losses, other, last, backwater, links, manholes)
+
+
+def _holding_up(lines: GradeLines, node: int) -> Iterator[Reach]:
+    """The links from a node down to where the water below stops mattering."""
+    network, passed = lines.network, set[int]()
+    while node not in passed and not network.nodes[node].outfall and (reach := way_out(lines, node)):
+        link, side = network.links[reach.up.end.link], reach.up.end.side
+        top = link.inverts[side] + link.height * bool(
+            link.section and link.section.closed and link.is_channel
+        )
+        if passed and lines.peaks.heads.peak[node] < top:
+            return
+        yield reach
+        passed.add(node)
+        node = link.nodes[1 - side]
+        is_free = link.kind is LinkKind.PUMP or (not link.is_channel and reach.downstream_level < top)
+        if is_free or reach.drop > _FALLS:
+            return
