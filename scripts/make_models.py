@@ -1,6 +1,7 @@
 """Write the bundled models to models/, from the published figures in models/data/."""
 
 import csv
+import math
 import sys
 import warnings
 from collections.abc import Sequence
@@ -13,11 +14,15 @@ from swmm_api.input_file.sections import (
     Conduit,
     Coordinate,
     CrossSection,
+    InfiltrationHorton,
     Inflow,
     Junction,
     OptionSection,
     Outfall,
+    RainGage,
     ReportSection,
+    SubArea,
+    SubCatchment,
     TimeseriesData,
     TitleSection,
 )
@@ -27,6 +32,20 @@ START = datetime(2000, 1, 1)
 WARM_UP = timedelta(hours=2)
 """Both Öresund cases begin from a steady base flow, which takes this long to reach the outfall."""
 BASE_FLOW = 20.0
+_BRANCHED = {
+    9: ((55.0, 70.0), 11.25, 13.3, "M4", 0.3, 0.15, 0.35),
+    8: ((110.0, -55.0), 11.5, 13.4, "M6", 0.3, 0.9, 0.3),
+    1: ((-15.0, 70.0), 11.15, 13.8, "M2", 0.4, 0.0, 0.75),
+    2: ((-5.0, 35.0), 10.95, 12.85, "M3", 0.45, 0.0, 0.3),
+    3: ((25.0, 35.0), 10.8, 12.95, "M4", 0.45, 0.05, 0.0),
+    4: ((55.0, 35.0), 10.6, 12.9, "M5", 0.5, 0.0, 0.1),
+    5: ((90.0, 35.0), 10.42, 12.7, "M6", 0.5, 0.1, 0.0),
+    6: ((110.0, -10.0), 10.15, 12.5, "M7", 0.6, 0.0, 0.1),
+    7: ((130.0, -10.0), 10.08, 12.3, "OUT", 0.6, 0.0, 0.0),
+}
+"""By manhole: its place, invert and rim, the next node, its pipe's diameter and drop, and its hectares."""
+_RAIN = (15, 30, 60, 110, 135, 110, 50, 20, 0)
+"""In mm/h, for five minutes each."""
 
 
 def new_model(title: str, report_from: timedelta, end: timedelta, step: float) -> SwmmInput:
@@ -68,6 +87,35 @@ def oresund(case: str, pulse: Sequence[tuple[float, float]], minutes: float) -> 
     return model
 
 
+def branched() -> SwmmInput:
+    """A trunk with two bends, two laterals and a drop. Its pipes were sized without manhole losses."""
+    title = "A synthetic storm drain. Its manholes are in synthetic_manholes.csv"
+    model = new_model(title, timedelta(), timedelta(minutes=50), step=4)
+    model[SEC.OPTIONS].update({"WET_STEP": "00:00:30", "INERTIAL_DAMPING": "NONE"})
+    model.add_obj(Outfall("OUT", 10.0, "FREE"))
+    model.add_obj(Coordinate("OUT", 150.0, -10.0))
+    levels, places = {"OUT": 10.0}, {"OUT": (150.0, -10.0)}
+    for number, (place, invert, rim, below, diameter, drop, hectares) in reversed(_BRANCHED.items()):
+        name = f"M{number}"
+        levels[name], places[name] = invert, place
+        model.add_obj(Junction(name, invert, round(rim - invert, 2)))
+        model.add_obj(Coordinate(name, *place))
+        length = round(math.dist(place, places[below]), 1)
+        model.add_obj(
+            Conduit(f"P{number}", name, below, length, 0.013, invert, round(levels[below] + drop, 2))
+        )
+        model.add_obj(CrossSection(f"P{number}", "CIRCULAR", diameter))
+        if hectares:
+            model.add_obj(
+                SubCatchment(f"S{number}", "gauge", name, hectares, 70, round(80 * hectares**0.5), 1)
+            )
+            model.add_obj(SubArea(f"S{number}", 0.015, 0.2, 1, 4, 25))
+            model.add_obj(InfiltrationHorton(f"S{number}", 75, 12, 4, 7, 0))
+    model.add_obj(RainGage("gauge", "INTENSITY", "0:05", 1, "TIMESERIES", "rain"))
+    model.add_obj(inflow_series([(timedelta(minutes=5 * n), rate) for n, rate in enumerate(_RAIN)], "rain"))
+    return model
+
+
 def lindvall_junction() -> SwmmInput:
     """Equal pipes, and half of the flow from a lateral at 90°. The sizes and the flow are our choice."""
     diameter, length, flow = 0.144, 4.0, 10.0
@@ -89,10 +137,10 @@ def lindvall_junction() -> SwmmInput:
     return model
 
 
-def inflow_series(points: Sequence[tuple[timedelta, float]]) -> TimeseriesData:
+def inflow_series(points: Sequence[tuple[timedelta, float]], name: str = "inflow") -> TimeseriesData:
     # swmm-api warns when times carry no date, which SWMM does not need.
     with warnings.catch_warnings(action="ignore"):
-        return TimeseriesData("inflow", [(elapsed / timedelta(hours=1), flow) for elapsed, flow in points])
+        return TimeseriesData(name, [(elapsed / timedelta(hours=1), flow) for elapsed, flow in points])
 
 
 def read(name: str) -> list[dict[str, str]]:
@@ -106,6 +154,7 @@ def main(folder: Path) -> None:
         "oresund_surcharged": oresund(
             "surcharged case", [(0, BASE_FLOW), (5, 250.0), (40, 250.0), (45, BASE_FLOW)], 120
         ),
+        "synthetic_branched": branched(),
         "lindvall_junction": lindvall_junction(),
     }
     for name, model in models.items():

@@ -17,6 +17,7 @@ import platformdirs
 from numpy.typing import NDArray
 
 from swmm_manhole.notices import say_once
+from swmm_manhole.plain_records import as_objects
 from swmm_manhole.version import code_digest
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -28,6 +29,7 @@ Records: TypeAlias = Any
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _INTERPRETING = ContextVar("interpreting", default=False)
+_INSIDE = ContextVar("inside an interpreted function", default=False)
 ABOVE_THE_ENGINES = ("execution", "runs", "report", "analysis", "workflows", "cli")
 """The parts that hold no compiled code, and that import-linter keeps out of the reach of any."""
 ENGINE_CODE = code_digest(ABOVE_THE_ENGINES)
@@ -77,6 +79,10 @@ def interpreted() -> Iterator[None]:
         _INTERPRETING.reset(token)
 
 
+def is_interpreted() -> bool:
+    return _INTERPRETING.get()
+
+
 def cache_folder() -> Path:
     """Where machine code and recordings are kept. It can be deleted at any time."""
     return Path(os.environ.get("SWMM_MANHOLE_CACHE") or platformdirs.user_cache_path("swmm-manhole"))
@@ -119,7 +125,16 @@ class _Compiled:
         self.py_func, self.targetoptions = function, options
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
-        return (self.py_func if _INTERPRETING.get() else self._dispatcher)(*arguments, **named)
+        if not _INTERPRETING.get():
+            return self._dispatcher(*arguments, **named)
+        if _INSIDE.get():
+            return self.py_func(*arguments, **named)
+        token = _INSIDE.set(True)
+        try:
+            with as_objects(arguments) as plain:
+                return self.py_func(*plain, **named)
+        finally:
+            _INSIDE.reset(token)
 
     def __reduce__(self) -> str:
         return self.py_func.__qualname__

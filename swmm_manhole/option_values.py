@@ -3,9 +3,10 @@
 Where there is a default, it comes first. The methods and floors are in `losses/choices.py`.
 """
 
-ENGINES = {"swmm": "SWMM", "diffusive": "Diffusive", "saint-venant": "Saint-Venant"}
+ENGINES = {"swmm": "SWMM", "diffusive": "Our solver (diffusive)", "saint-venant": "Our solver (Saint-Venant)"}
 """With the name that a reader sees."""
 LOSSES = ("dynamic", "static", "original")
+LOSS_NAMES = {"dynamic": "with losses", "static": "with constant losses", "original": "as modelled"}
 CHECKED_LOSSES = ("dynamic", "original")
 VARIANTS = {
     "original": ("swmm", "original"),
@@ -39,3 +40,4 @@ DRAIN_HOURS = 3.0
 """How long a design storm's run goes on after its rain."""
 EXEMPTED = "exempt"
 """The status of a node that is not judged."""
+EXAMPLES = ("synthetic", "oresund")

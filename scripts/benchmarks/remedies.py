@@ -83,11 +83,13 @@ def small_network(seed: int) -> str:
 
 
 @contextmanager
-def _referee(path: Path, storms: Any = None, costs: Any = None, **options: Any) -> Iterator[Referee]:
+def _referee(
+    path: Path, freeboard: float = _FREEBOARD, costs: Any = None, **options: Any
+) -> Iterator[Referee]:
     """With the measures and the rules of `improve`, and none of its search."""
     study = open_study(path, options)
     units = study.model.units
-    design = open_design([study], storms, StormUnits(), 3.0, None, _FREEBOARD / units.length)
+    design = open_design([study], None, StormUnits(), 3.0, None, freeboard / units.length)
     with (
         tempfile.TemporaryDirectory() as scratch,
         Batch(list(map(Simulator, design.studies)), Workers(), same_inflows=True) as batch,
@@ -165,55 +167,65 @@ def usual_practice(referee: Referee) -> Plan | None:
 
 
 def against_the_usual_practice(models: Sequence[Model]) -> bool:
+    """With 0.3 m of freeboard, or with none where some node cannot be given that."""
     columns = (
+        "freeboard (m)",
         "failing nodes",
         "measures",
         "at manholes",
         "cost",
         "usual cost",
         "passes in plain SWMM",
-        "can be taken back",
     )
-    header("Public models in their own storm, with 0.3 m of freeboard", "model", *columns)
-    met = True
+    header("Public models in their own storm", "model", *columns, "only for a rule", "can be taken back")
+    met = []
     for model in models:
         with tempfile.TemporaryDirectory() as scratch:
-            freeboard = _FREEBOARD / model.units.length
-            found = swmm_manhole.improve(
-                model.path,
-                scratch,
-                freeboard=freeboard,
-                cover=_COVER / model.units.length,
-                existing="replace",
-                members=8,
-            )
-            if found.status != "pass" or found.measures.empty:
+            options = {
+                "cover": _COVER / model.units.length,
+                "existing": "replace",
+                "members": 8,
+                "force": True,
+            }
+            for freeboard in (_FREEBOARD, 0.0):
+                found = swmm_manhole.improve(
+                    model.path, scratch, freeboard=freeboard / model.units.length, **options
+                )
+                if found.status == "pass":
+                    break
+            failing, measures = len(found.summary["failing_before"]), found.measures
+            if found.status != "pass" or measures.empty:
                 row(
                     model.path.stem,
-                    len(found.summary["failing_before"]),
-                    f"{len(found.summary['failing_after'])} still fail",
-                    *[""] * 5,
+                    freeboard,
+                    failing,
+                    f"{len(found.summary['failing_after'])} fail after",
+                    *[""] * 6,
                 )
                 continue
-            (path,), pipes = found.models.values(), found.measures[found.measures["measure"] == ENLARGE]
+            (path,), pipes = found.models.values(), measures[measures["measure"] == ENLARGE]
             passes, written, spare = _passes(path, found.levels), read_model(path).written, 0
-            for name, size in zip(pipes["element"], pipes["before"], strict=True):
-                path.write_bytes(with_diameters(written, {name: size}).to_bytes())
+            for pipe in pipes[pipes["needed_for"] != ""].itertuples():
+                path.write_bytes(with_diameters(written, {pipe.element: pipe.before}).to_bytes())
                 spare += _passes(path, found.levels)
-        with _referee(model.path, existing="replace") as referee:
+        with _referee(model.path, freeboard, existing="replace") as referee:
             usual = usual_practice(referee)
-        counts = len(found.summary["failing_before"]), len(found.measures), len(found.measures) - len(pipes)
+        costs = f"{found.cost:,}", f"{cost_of(usual):,.0f}" if usual else "never passes"
+        for_a_rule = (measures["needed_for"] == "").sum()
         row(
             model.path.stem,
-            *counts,
-            f"{found.cost:,}",
-            f"{cost_of(usual):,.0f}" if usual else "never passes",
+            freeboard,
+            failing,
+            len(measures),
+            len(measures) - len(pipes),
+            *costs,
             passes,
+            for_a_rule,
             spare,
         )
-        met &= passes and not spare and (not usual or found.cost <= cost_of(usual) + 1.0)
+        met.append(passes and not spare and (not usual or found.cost <= cost_of(usual) + 1.0))
     return verdict(
-        "Each passes, needs every measure, and costs no more than usual" if met else "Not all do", "all", met
+        f"{sum(met)} of {len(met)} pass, need every measure and cost no more than usual", "all", all(met)
     )
 
 

@@ -6,23 +6,24 @@ from pathlib import Path
 from unittest.mock import patch
 
 from benchmarks.reporting import header, python_process, row, verdict
+from swmm_manhole import example_model
 
 
 def help_and_first_run(repeats: int) -> bool:
     def fastest(*arguments: object) -> float:
-        return min(python_process(*arguments).seconds for _ in range(repeats))
+        return min(python_process("-m", "swmm_manhole", *arguments).seconds for _ in range(repeats))
 
-    with tempfile.TemporaryDirectory() as scratch, patch.dict(os.environ, SWMM_MANHOLE_CACHE=scratch):
-        demo = ("-m", "swmm_manhole", "demo", "-o", Path(scratch) / "demo", "--force")
-        seconds = {
-            "Python alone": fastest("-c", ""),
-            "--help": fastest("-m", "swmm_manhole", "--help"),
-            "the first demo": python_process(*demo).seconds,
-            "a later demo": fastest(*demo),
-        }
-    header("Starting", "command", "seconds")
-    for name, taken in seconds.items():
-        row(name, f"{taken:.2f}")
-    quick = verdict(f"--help takes {seconds['--help']:.2f} s", "0.3 s", seconds["--help"] <= 0.3)
-    first = seconds["the first demo"]
-    return verdict(f"The first demo takes {first:.0f} s", "60 s", first <= 60.0) and quick
+    header("Starting", "command", "first (s)", "later (s)", "ratio")
+    ratios, model = {}, example_model()
+    for name, arguments in {"convert": [model], "demo": [], "compare": [model]}.items():
+        with tempfile.TemporaryDirectory() as scratch, patch.dict(os.environ, SWMM_MANHOLE_CACHE=scratch):
+            command = (name, *arguments, "-o", Path(scratch) / "output", "--force")
+            first, later = python_process("-m", "swmm_manhole", *command).seconds, fastest(*command)
+        ratios[name] = first / later
+        row(name, f"{first:.2f}", f"{later:.2f}", f"{ratios[name]:.1f}")
+    helping, worst = fastest("--help"), max(ratios["convert"], ratios["demo"])
+    quick = verdict(f"--help takes {helping:.2f} s", "0.3 s", helping <= 0.3)
+    return (
+        verdict(f"A first convert or demo takes {worst:.1f} times as long as a later one", "5", worst <= 5.0)
+        and quick
+    )

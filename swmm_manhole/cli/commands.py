@@ -17,7 +17,7 @@ from swmm_manhole.cli import options
 from swmm_manhole.cli.repeats import Command
 from swmm_manhole.errors import InputError, ManholeError
 from swmm_manhole.notices import LOGGER
-from swmm_manhole.option_values import CHECKED_LOSSES, FORMS
+from swmm_manhole.option_values import CHECKED_LOSSES, EXAMPLES, FORMS
 from swmm_manhole.version import __version__
 
 _BAD_INPUT, _FAILED, _INTERRUPTED = 2, 1, 130
@@ -28,6 +28,9 @@ _NO_MEMORY = re.compile(
 
 class _Commands(click.Group):
     command_class = Command
+
+    def add_command(self, cmd: click.Command, name: str | None = None) -> None:
+        super().add_command(options.verbose(cmd), name)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
@@ -108,16 +111,17 @@ def main() -> None:
 
 @main.command()
 @options.output("DIR", "The folder to write. [default: swmm-manhole-demo]", required=False)
+@options.choice("--example", EXAMPLES, "A synthetic storm drain, or the real Öresund sewer.")
 @options.routing_step
 def demo(**arguments: Any) -> None:
-    """Compare, on the bundled Öresund sewer."""
+    """Show what manhole losses do to a small network."""
     _start_workers(None)
-    from swmm_manhole.cli import console, printing
+    from swmm_manhole.cli import comparisons, console
     from swmm_manhole.workflows import examples
 
     with console.progress() as progress:
         comparison = examples.demo(progress=progress, **arguments)
-    printing.show_comparison(comparison)
+    comparisons.show_demo(comparison, arguments["example"])
 
 
 @main.command()
@@ -195,12 +199,12 @@ def compare(**arguments: Any) -> None:
     """Show what manhole losses change, and which of those changes hold."""
     if not arguments["scheduler"]:
         _start_workers(arguments["workers"])
-    from swmm_manhole.cli import console, printing
+    from swmm_manhole.cli import comparisons, console
     from swmm_manhole.workflows import compare
 
     with console.progress() as progress:
         comparison = compare.compare(progress=progress, **arguments)
-    printing.show_comparison(comparison)
+    comparisons.show_comparison(comparison)
 
 
 @main.command()
@@ -214,12 +218,12 @@ def compare(**arguments: Any) -> None:
 @options.simulation
 def check(**arguments: Any) -> None:
     """Say whether the network passes its design storms, and write the submittal."""
-    from swmm_manhole.cli import console, printing
+    from swmm_manhole.cli import console, designs
     from swmm_manhole.workflows import check
 
     with console.progress() as progress:
         result = check.check(progress=progress, **arguments)
-    printing.show_check(result)
+    designs.show_check(result)
 
 
 @main.command()
@@ -236,12 +240,12 @@ def check(**arguments: Any) -> None:
 @options.simulation
 def improve(**arguments: Any) -> None:
     """Find the cheapest measures with which the network passes."""
-    from swmm_manhole.cli import console, printing
+    from swmm_manhole.cli import console, designs
     from swmm_manhole.workflows import improve
 
     with console.progress() as progress:
         result = improve.improve(progress=progress, **arguments)
-    printing.show_improvement(result)
+    designs.show_improvement(result)
 
 
 @main.command()

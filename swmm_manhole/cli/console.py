@@ -2,15 +2,30 @@
 
 import codecs
 import io
+import re
 import sys
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING
 
+import click
 from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TextColumn, TimeRemainingColumn
 from rich.table import Column, Table
+
+from swmm_manhole.english import counted
+from swmm_manhole.notices import Remark
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_NOTES, _ALIKE = 4, 50
+"""Notes are of one sort if so many of their first characters agree, apart from figures."""
+_ROUTINE = re.compile("Diameter assumed|The inflow at")
+"""Nearly every model gets these, so they come last."""
 
 
 def say(text: str = "") -> None:
@@ -22,9 +37,43 @@ def tell(text: str) -> None:
     _console(stderr=True).print(text, soft_wrap=True)
 
 
-def warn(warnings: Iterable[str]) -> None:
-    for warning in warnings:
+def is_verbose() -> bool:
+    context = click.get_current_context(silent=True)
+    return bool(context and context.meta.get("verbose"))
+
+
+def warn(warnings: Sequence[str]) -> None:
+    """Without --verbose: the first few that ask for something, and one of each sort."""
+    shown = list(warnings)
+    if not is_verbose():
+        sorts = {
+            re.sub(r"[\d.,]+", "", note)[:_ALIKE]: note
+            for note in reversed(shown)
+            if not isinstance(note, Remark)
+        }
+        shown = [note for note in shown if note in sorts.values()]
+        shown = sorted(shown, key=lambda note: bool(_ROUTINE.match(note)))[:_MOST_NOTES]
+    for warning in shown:
         tell(f"Note: {warning}")
+    if left := sum(not isinstance(note, Remark) and note not in shown for note in warnings):
+        tell(f"--verbose shows {counted(left, 'more note')}.")
+
+
+def point_to_the_report(folder: Path) -> None:
+    tell(f"Wrote {folder}. Open {folder / 'report.html'} for the report.")
+
+
+def show_frame(table: "pd.DataFrame", most: int | None = None) -> None:
+    """After an empty line. `most` rows, unless --verbose asks for all."""
+    from swmm_manhole.report.text.tables import cells_of
+
+    if len(table):
+        cells = cells_of(shown := table if is_verbose() else table.iloc[:most])
+        say()
+        show_table(
+            cells["header"], cells["rows"], [n for n, numeric in enumerate(cells["numeric"]) if not numeric]
+        )
+        say(f"... and {len(table) - len(shown)} more." * (len(shown) < len(table)))
 
 
 def show_table(

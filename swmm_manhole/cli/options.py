@@ -282,8 +282,8 @@ def fitting(command: Command) -> Command:
 
 def engine_and_losses(command: Command) -> Command:
     return _together(
-        choice("--engine", ENGINES, "SWMM's dynamic wave, or our own solver without or with inertia."),
-        choice("--losses", LOSSES, "Updated at every step, constant, or as in the file."),
+        choice("--engine", ENGINES, "SWMM, or our solver: diffusive has no inertia, and saint-venant has."),
+        choice("--losses", LOSSES, "dynamic follows the flow, static is constant, and original adds none."),
     )(command)
 
 
@@ -294,6 +294,13 @@ recheck = click.option(
     "--recheck/--no-recheck",
     default=True,
     help="Rerun SWMM at a short step where a change is in doubt. [default: on]",
+)
+verbose = click.option(
+    "--verbose",
+    is_flag=True,
+    expose_value=False,
+    callback=lambda context, _, given: context.meta.update(verbose=given),
+    help="Print every table and note.",
 )
 crs = click.option("--crs", metavar="EPSG:N", help="The map's, for a GeoPackage. [default: the register's]")
 export = click.option(

@@ -1,10 +1,10 @@
 """What a worker is asked to do. Only it imports the engines, which spares the caller a third of a second."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from contextlib import closing
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from swmm_manhole.execution.executor import worker_count
 from swmm_manhole.execution.worker import warm_up
@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from swmm_manhole.engines.study import Study
     from swmm_manhole.network.solver_settings import SolverSettings
     from swmm_manhole.results.outcome import Outcome
+
+_Result = TypeVar("_Result")
 
 KEPT_WORKERS = 4
 """No more than these wait for a later batch. A comparison uses no more."""
@@ -30,6 +32,13 @@ def start_workers(workers: int | None) -> None:
     """The same for a batch of runs."""
     count = min(worker_count(workers), KEPT_WORKERS)
     warm_up([*_SWMM_MODULES, *(["swmm_manhole.runs.batch"] if count > 1 else [])], count)
+
+
+def interpreting(run: Callable[..., _Result], progress: "Progress | None") -> _Result:
+    from swmm_manhole.compiled import interpreted
+
+    with interpreted():
+        return run(progress=progress)
 
 
 def in_swmm(

@@ -15,11 +15,11 @@ from swmm_manhole.execution.isolation import isolated
 from swmm_manhole.execution.worker import EngineStoppedError
 from swmm_manhole.network.solver_settings import SolverSettings
 from swmm_manhole.notices import Reporter
-from swmm_manhole.option_values import ENGINES
+from swmm_manhole.option_values import ENGINES, LOSS_NAMES
 from swmm_manhole.results.outcome import Outcome
 from swmm_manhole.results.result import RunResult
 from swmm_manhole.results.tables import link_table, manhole_table, node_table, series_table
-from swmm_manhole.runs.engine_calls import for_inflows, in_our_solver, in_swmm
+from swmm_manhole.runs.engine_calls import for_inflows, in_our_solver, in_swmm, interpreting
 from swmm_manhole.runs.recordings import recording
 from swmm_manhole.runs.summary import run_summary
 from swmm_manhole.runs.warnings import finer_advice
@@ -39,6 +39,8 @@ class Simulator:
     followed: frozenset[int] = frozenset()
     follow_all: bool = False
     """Keep every manhole's losses through time for a report, if they fit in memory."""
+    interprets: bool = False
+    """Compile nothing, for a job that plain Python finishes sooner."""
 
     def run(self, engine: str, losses: str, folder: Path) -> RunResult:
         """As `simulate`, and write the whole of the run's folder."""
@@ -51,7 +53,7 @@ class Simulator:
         study, followed, name = (
             self.study,
             self._followed(losses),
-            name or f"{ENGINES[engine]}, {losses} losses",
+            name or f"{ENGINES[engine]}, {LOSS_NAMES[losses]}",
         )
         if engine == "swmm":
             outcome = self._isolated(partial(in_swmm, study, losses, folder, followed), engine, name)
@@ -94,7 +96,7 @@ class Simulator:
                 self.progress(name, share)
 
         try:
-            return isolated(run, follow)
+            return isolated(partial(interpreting, run) if self.interprets else run, follow)
         except EngineStoppedError as error:
             raise self.stopped(engine, error, shares[0]) from None
 

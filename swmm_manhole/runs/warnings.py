@@ -10,6 +10,7 @@ from swmm_manhole.losses.choices import Kind
 from swmm_manhole.network.manholes.directions import MapKind
 from swmm_manhole.network.manholes.unknowns import unknowns
 from swmm_manhole.network.model import Options
+from swmm_manhole.notices import Remark
 from swmm_manhole.results.evidence import POOR_CONTINUITY, SMALL, TOWERING
 from swmm_manhole.results.outcome import Outcome
 from swmm_manhole.runs.completeness import missed_storm
@@ -59,11 +60,14 @@ def assumptions(study: Study) -> list[str]:
         return [*notes, "No manhole gets a loss."]
     computed = [manhole for manhole in active if manhole.own_coefficient is None]
     if assumed := sum(manhole.diameter_assumed and not inventory.settings.known for manhole in computed):
-        notes.append(f"Diameter assumed for {counted(assumed, 'manhole')}. Give --diameter or --manholes.")
+        notes.append(
+            f"Diameter assumed for {counted(assumed, 'manhole')}. Give the real sizes with --manholes or "
+            "--diameter."
+        )
     if by_pipe := sum("inflow" in unknowns(manhole, inventory.settings) for manhole in active):
         notes.append(
-            f"The inflow at {counted(by_pipe, 'manhole')} is assumed to come by pipe. Where it falls through "
-            "a grate, the loss is larger: write grate in the column inflow of --manholes."
+            f"The inflow at {counted(by_pipe, 'manhole')} is assumed to come by pipe. A grate loses more. "
+            "Where there is one, write grate in the column inflow of --manholes."
         )
     if tanks := [study.network.nodes[m.node].name for m in computed if m.tank == 1.0 and m.outflows]:
         notes.append(
@@ -74,12 +78,13 @@ def assumptions(study: Study) -> list[str]:
     if unmapped := [study.network.nodes[m.node].name for m in computed if m.directions_assumed]:
         notes.append(
             f"No directions from the map at {counted(len(unmapped), 'manhole')} ({name_some(unmapped)}): "
-            "the main inflow is taken as straight through, and the others as square to it."
+            "the main inflow is taken as straight through, and the others as square to it. Give those "
+            "nodes coordinates."
         )
     if inventory.map_kind is MapKind.SCHEMATIC and not inventory.settings.ignore_map:
         notes.append("The map is not to scale, so its angles may be wrong. --ignore-map leaves them out.")
     if inventory.map_kind is MapKind.GEOGRAPHIC and not inventory.settings.ignore_map:
-        notes.append("The coordinates are taken as longitude and latitude.")
+        notes.append(Remark("The coordinates are taken as longitude and latitude."))
     return notes
 
 
@@ -122,7 +127,11 @@ def _unused_kinds(study: Study) -> list[str]:
 
 def oscillation_note(nodes: pd.DataFrame) -> list[str]:
     names = nodes.loc[nodes["oscillates"], "node"].tolist()
-    return [f"The level oscillates at {counted(len(names), 'node')} ({name_some(names)})."] if names else []
+    return (
+        [Remark(f"The level oscillates at {counted(len(names), 'node')} ({name_some(names)}).")]
+        if names
+        else []
+    )
 
 
 def _noise_notes(

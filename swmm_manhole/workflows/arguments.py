@@ -63,7 +63,7 @@ _KINDS: dict[str, tuple[Callable[[Any], bool], str]] = {
     ),
     "text": (
         _is_text,
-        "method benching existing engine losses as_ friction size_unit? layer? variable? date_order? "
+        "example method benching existing engine losses as_ friction size_unit? layer? variable? date_order? "
         "time_zone? search_engine? scheduler? crs? rain_unit? time_unit?",
     ),
     "True or False": (

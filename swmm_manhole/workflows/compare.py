@@ -11,6 +11,7 @@ from swmm_manhole.analysis.calibration.gauge_faults import comparison_notes
 from swmm_manhole.analysis.comparison.diagnosis import diagnose
 from swmm_manhole.analysis.comparison.estimates import ALL_FOLDERS, compared, comparison_table
 from swmm_manhole.analysis.comparison.verdicts import flood_volume_range
+from swmm_manhole.compiled import is_interpreted
 from swmm_manhole.execution.outputs import Destination, staged_folder
 from swmm_manhole.inp.model import ModelSource
 from swmm_manhole.network.model import Name
@@ -127,7 +128,9 @@ def compare(
         announce([gauged])
     route = profile and shortest_route(network, *profile)
     settings = solver_settings(study.model, solver or {})
-    simulator = Simulator(study, settings, progress, study.active_nodes(record), follow_all=True)
+    simulator = Simulator(
+        study, settings, progress, study.active_nodes(record), follow_all=True, interprets=is_interpreted()
+    )
     inputs = [*study.inputs, *observed_files(observed)]
     place = TemporaryFolder() if output is None else staged_folder(Path(output), _FILES, inputs, force)
     with place as folder:

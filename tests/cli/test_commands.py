@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from click.testing import CliRunner
 
@@ -37,12 +38,35 @@ def test_help_imports_nothing_heavy():
     )
 
 
-def test_demo_says_what_changed_and_can_be_run_again():
+def test_the_demo_floods_only_with_losses_and_its_next_commands_run():
     result = command("demo")
-    assert result.exit_code == 0
+    assert "Without manhole losses no node floods. With them, the network floods at M2." in result.stdout
+    assert len(result.output.splitlines()) <= 24
+    assert "uncertain" not in Path("swmm-manhole-demo/comparison.csv").read_text()
+    check, improve = (
+        command(line.removeprefix("  swmm-manhole ")) for line in result.stdout.splitlines()[-2:]
+    )
+    assert check.stdout.startswith("The network fails at 1 node (M2).")
+    assert improve.stdout.startswith("To make every node pass")
+    again = command(
+        "check swmm-manhole-demo/improve/models/model.inp --manholes "
+        "swmm-manhole-demo/improve/manholes.csv --hand-over -o again"
+    )
+    assert again.stdout.startswith("No node clearly fails") and "converted with" not in again.stderr
+    assert all(len(each.output.splitlines()) <= 24 and "Next: " in each.stdout for each in (check, improve))
+    assert command("demo").stderr.count("Wrote swmm-manhole-demo-2.") == 1
+
+
+def test_the_demo_in_plain_python_gives_what_compiled_code_does():
+    demo = swmm_manhole.demo("demo")
+    compiled = swmm_manhole.compare("demo/model.inp", manholes="demo/manholes.csv")
+    pd.testing.assert_frame_equal(demo.table, compiled.table, atol=1e-6)
+
+
+def test_the_oresund_demo_and_its_diagnostics():
+    result = command("demo --example oresund --verbose")
     assert "Losses at 35 manholes raise peak levels by up to 0.16 m (node 23)" in result.stdout
     assert "and of our solver differ by" in result.stdout
-    assert command("demo").stderr.count("Wrote swmm-manhole-demo-2.") == 1
 
 
 def test_compare_names_the_nodes_that_newly_flood():
@@ -50,11 +74,13 @@ def test_compare_names_the_nodes_that_newly_flood():
         tee().text().replace("A 0.2 6", "A 0.2 2.3").replace("A ", "A[/b] ").replace("to_A[/b] ", "to_A ")
     )
     result = command("compare model.inp -o out")
-    assert "Newly flooded: 1 (A[/b])" in result.stdout
+    assert "the network floods at A[/b]." in result.stdout
     shutil.copytree(
         Path("out") / "swmm-dynamic", Path("out") / "swmm-short-step-dynamic"
     )  # as a recheck leaves
-    assert "No shorter step was run" in command("compare model.inp -o out --no-recheck --force").stdout
+    assert (
+        "No shorter step was run" in command("compare model.inp -o out --no-recheck --force --verbose").stdout
+    )
     assert sorted(path.name for path in Path("out").iterdir()) == [
         *(
             "comparison.csv",

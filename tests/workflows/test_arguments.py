@@ -61,7 +61,17 @@ def test_the_command_names_the_flag():
 
 
 def test_every_public_argument_has_a_kind():
-    functions = ("calibrate", "check", "compare", "convert", "demo", "explain", "losses_table", "run")
+    functions = (
+        "calibrate",
+        "check",
+        "compare",
+        "convert",
+        "demo",
+        "explain",
+        "improve",
+        "losses_table",
+        "run",
+    )
     names = {name for each in functions for name in inspect.signature(getattr(swmm_manhole, each)).parameters}
     names |= {*LossOptions.__annotations__, *SolverOptions.__annotations__}
     assert names - arguments._EXPECTED.keys() == {"model", "models", "options"}

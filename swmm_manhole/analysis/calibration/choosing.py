@@ -74,10 +74,12 @@ def _chosen_parameters(problem: Problem, effort: Effort) -> tuple[list[str], str
     chosen = [name for name in effects if name in visible[:_MOST_CHOSEN]]
     if not chosen:
         raise InputError("no usual parameter moves these gauges. Say what to fit with --fit")
-    shares = name_all(f"{name} ({effects[name]:.0%})" for name in chosen)
-    why = f"Fitting {shares}: a usual change of each moves a gauge by that share of its spread."
+    why = (
+        f"Fitting {name_all(sorted(chosen, key=visible.index))}, which "
+        f"{'have' if len(chosen) > 1 else 'has'} the most effect on the gauges."
+    )
     if others := [name for name in effects if name not in chosen]:
-        why += f" The gauges see less of {name_all(others)}."
+        why += f" They respond less to {name_all(others)}."
     if not rough:
-        why += " Roughness is left alone, as only a level beside a flow tells it from a wrong volume."
+        why += " Roughness is left alone: fitting it needs a gauge of level and one of flow."
     return chosen, why

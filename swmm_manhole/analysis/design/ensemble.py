@@ -57,7 +57,10 @@ class Ensemble:
 def run_ensemble(batch: Batch, model: int, name: str, members: int, seed: int) -> Ensemble:
     """Of one of the batch's models. `name` is for progress."""
     study, count = batch.models[model].study, members // 2
-    (best,) = batch.all([Run(ENGINE, model=model)], f"{name}: the best guess")
+    # Together, so that a first check compiles the two engines side by side.
+    first = dict(batch.each([Run(ENGINE, model=model), Run("swmm", model=model)], f"{name}: the best guess"))
+    if isinstance(best := first[0], ManholeError):
+        raise best
     heads, active = best.peaks.heads.peak, study.inventory.active
     ensemble = Ensemble(best, Spread(heads), Spread(heads), Spread(best.peaks.coefficients))
     draws = []
@@ -65,9 +68,9 @@ def run_ensemble(batch: Batch, model: int, name: str, members: int, seed: int) -
         draws += [Member(seed, number, count, False) for number in range(count)]
     if active:
         draws += [Member(seed, number, count, True) for number in range(count)]
-    longest = {"SWMM": Run("swmm"), "finer": Run(ENGINE, finer=True)}
-    runs = [*longest.values(), *(Run(ENGINE, change=partial(drawn, member=member)) for member in draws)]
-    tasks: list[str | Member] = [*longest, *draws]
+    _take_in(ensemble, "SWMM", first[1])
+    runs = [Run(ENGINE, finer=True), *(Run(ENGINE, change=partial(drawn, member=member)) for member in draws)]
+    tasks: list[str | Member] = ["finer", *draws]
     for number, outcome in batch.each([run._replace(model=model) for run in runs], name):
         _take_in(ensemble, tasks[number], outcome)
     if failed := len(draws) - ensemble.geometry.count - ensemble.with_error.count:

@@ -71,9 +71,9 @@ def _believed(swmm: Outcome | None, ours: Floats, rim: Floats) -> tuple[Floats, 
     if swmm is None:
         return missing, []
     if abs(error := swmm.continuity_error_percent) > BROKEN_CONTINUITY:
-        return missing, [f"The band leaves out SWMM, whose continuity error is {error:.0f}%. {advice}"]
+        return missing, [f"The uncertainty leaves out SWMM, whose continuity error is {error:.0f}%. {advice}"]
     peaks = swmm.peaks.heads.peak
     impossible = are_impossible(peaks - rim, ours - rim, 1.0)
     count = counted(int(impossible.sum()), "node")
-    note = f"The band leaves out SWMM at {count} with an impossible level. {advice}"
+    note = f"The uncertainty leaves out SWMM at {count} with an impossible level. {advice}"
     return np.where(impossible, np.nan, peaks), ([note] if impossible.any() else [])

@@ -117,7 +117,9 @@ def _with_the_band(referee: Referee, plan: Plan, storms: Sequence[Storm]) -> Ref
     open_ = judged & np.array([storm.levels["status"] != PASS for storm in storms])
     if not open_.any() or (excess := referee.excess(plan)) is None:
         return None
-    tops = unit * np.array([storm.levels.eval("high - peak_head - margin") for storm in storms])
+    tops = unit * np.array(
+        [storm.levels["high"] - storm.levels["peak_head"] - storm.levels["margin"] for storm in storms]
+    )
     width = np.where(judged, tops - np.where(judged, excess, 0.0) + goal.band, 0.0)
     band = np.maximum(goal.band, width) + _WIDER * open_
     return without_the_hopeless(replace(referee, goal=replace(goal, band=band, counts_spikes=False)))

@@ -17,6 +17,7 @@ from swmm_manhole.network.controls import Pid
 from swmm_manhole.network.model import Network, name_key
 from swmm_manhole.network.solver_settings import SolverSettings
 from swmm_manhole.network.structures import Weir
+from swmm_manhole.notices import Remark
 from swmm_manhole.results.peaks import BIN
 
 HONOURED_OPTIONS = (
@@ -87,7 +88,7 @@ def notes(
             "runs them at their mean rate, and so shows no surge from their starts. Check the wells' sizes."
         )
     if options := list(_options_set_aside(model, network, inertial)):
-        found.append(f"Our solver does not follow {', '.join(options)}, so SWMM's levels may differ.")
+        found.append(Remark(f"Our solver does not follow {', '.join(options)}, so SWMM's levels may differ."))
     saved = (row for row in model.document.rows("FILE") if row.says(0, "SAVE") and row.given(2))
     if names := [row.tokens[2] for row in saved]:
         found.append(

@@ -23,6 +23,7 @@ from swmm_manhole.inp.for_swmm.engine_copy import COPY_FILE, REPORT_EVERYTHING, 
 from swmm_manhole.inp.for_swmm.stand_ins import swmm_can_open
 from swmm_manhole.inp.model import Model
 from swmm_manhole.network.model import LinkKind, Network
+from swmm_manhole.notices import Remark
 from swmm_manhole.results import peaks
 from swmm_manhole.results.out_file import require_whole
 from swmm_manhole.results.outcome import OUT_FILE, REPORT_FILE, RUN_FILES, Outcome
@@ -117,12 +118,15 @@ def _route(stepper: Stepper, observers: Observers, progress: Progress | None) ->
 
 
 def _option_notes(model: Model, network: Network) -> list[str]:
-    notes = []
+    notes: list[str] = []
     if any(row.says(0, "AVERAGES") and row.says(1, "YES") for row in model.document.rows("REPORT")):
-        notes.append("AVERAGES YES is set aside: series hold the values at the report times, as gauges do.")
+        notes.append(
+            Remark("AVERAGES YES is set aside: series hold the values at the report times, as gauges do.")
+        )
     if network.options.stepping.skips_steady:
         notes.append(
-            "Under SKIP_STEADY_STATE, SWMM's levels stand still while inflows change slowly, and may lag."
+            "Under SKIP_STEADY_STATE, SWMM's levels stand still while inflows change slowly, and may lag. "
+            "Turn it off if timing matters."
         )
     return notes + misreading_notes(model)
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from swmm.toolkit import shared_enum, solver
 
-from swmm_manhole.compiled import Floats, Records, compiled, inlined, record_type, records
+from swmm_manhole.compiled import Floats, Records, compiled, inlined, is_interpreted, record_type, records
 from swmm_manhole.engines.forcing import ForcingBlock, Weather, write_block, write_weather
 from swmm_manhole.engines.progress import Pace, Progress
 from swmm_manhole.engines.study import Study
@@ -168,7 +168,7 @@ def _record(
 
 def _addresses() -> library.Addresses | None:
     opened = library.open_library(solver.project_get_count(shared_enum.ObjectType.NODE))
-    return library.addresses(opened) if opened else None
+    return library.addresses(opened) if opened and not is_interpreted() else None
 
 
 def _take_steps(addresses: library.Addresses | None, recorder: _Recorder, steps: int) -> None:

@@ -9,6 +9,7 @@ from swmm_manhole.errors import AT_THE_START, InputError, ManholeError, Simulati
 from swmm_manhole.inp.external.references import is_file
 from swmm_manhole.inp.for_swmm.stand_ins import with_own_names
 from swmm_manhole.inp.model import Model
+from swmm_manhole.notices import Remark
 
 _MOST_ERRORS = 10
 _WARNING = re.compile(
@@ -46,7 +47,7 @@ def explain(error: Exception, model: Model, report: Path, *, started: bool) -> M
 def warnings(report: Path, model: Model) -> list[str]:
     """Each kind of warning once, with how often it came."""
     counts = Counter(match[1] for line in _lines(report, model) if (match := _WARNING.match(line)))
-    return [f"SWMM: {text}" + (f" ({count} times)" if count > 1 else "") for text, count in counts.items()]
+    return [Remark(f"SWMM: {text}" + f" ({count} times)" * (count > 1)) for text, count in counts.items()]
 
 
 def _lines(report: Path, model: Model) -> list[str]:

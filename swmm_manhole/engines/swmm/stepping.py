@@ -7,7 +7,16 @@ from typing import NamedTuple
 import numpy as np
 from swmm.toolkit import shared_enum, solver
 
-from swmm_manhole.compiled import Floats, Indices, Records, compiled, inlined, record_type, records
+from swmm_manhole.compiled import (
+    Floats,
+    Indices,
+    Records,
+    compiled,
+    inlined,
+    is_interpreted,
+    record_type,
+    records,
+)
 from swmm_manhole.engines import applied
 from swmm_manhole.engines import coupling as losses
 from swmm_manhole.engines.swmm import conduits, library
@@ -77,7 +86,7 @@ class Stepper:
             library.skipping_switch(self.library if manholes else None),
         )
         self.clock = self.exchange.clock[0]
-        self._addresses = library.addresses(self.library) if self.library else None
+        self._addresses = library.addresses(self.library) if self.library and not is_interpreted() else None
 
     def begin(self) -> None:
         """Before the first step, take in the state that SWMM starts from."""

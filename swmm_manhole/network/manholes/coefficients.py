@@ -24,7 +24,7 @@ DEEP_WATER = 1e5
 """A depth in m at which no coefficient depends on depth any more."""
 _BRISK_FLOW = 2.0
 """A velocity in m/s. Coefficients depend on ratios of flows, as long as the water moves."""
-_WORTH_COMPILING = 500
+_WORTH_COMPILING = 2000
 """Manholes. Plain Python takes as long for these as numba takes to load its machine code."""
 
 

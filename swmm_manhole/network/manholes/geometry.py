@@ -140,6 +140,15 @@ class Manhole:
         return Kind.BEND if inflows[0].deflection(outflow) > STRAIGHT else Kind.STRAIGHT
 
     @property
+    def kind_name(self) -> str:
+        """For a reader. One that a pipe enters may be calculated as a terminal manhole, but is none."""
+        if self.kind is not Kind.TERMINAL or (len(self.pipes) == 1 and self.outflows and self.tank < 1.0):
+            return str(self.kind)
+        if self.tank == 1.0 or not self.outflows:
+            return "tank" if self.outflows else "no outflow pipe"
+        return "little inflow by pipe" if any(pipe.share >= 0.0 for pipe in self.pipes) else str(self.kind)
+
+    @property
     def onset(self) -> float:
         """The y/D up to which there is no loss."""
         if self.own_coefficient is not None:

@@ -9,7 +9,7 @@ from swmm_manhole.network.model import LinkEnd
 from swmm_manhole.option_values import UNCERTAIN
 from swmm_manhole.report.charts.drawings import Trace, markers, plan
 from swmm_manhole.report.charts.profile import GradeLine, Profile
-from swmm_manhole.report.charts.style import FALL_TO_RISE, Chart, lines_of, numbers
+from swmm_manhole.report.charts.style import FALL_TO_RISE, LINES, MAIN_LINE, Chart, numbers
 from swmm_manhole.report.html.content import Content
 from swmm_manhole.results.grade_lines import GradeLines
 from swmm_manhole.results.result import RunResult
@@ -55,9 +55,14 @@ def network_map(content: Content, route: Sequence[LinkEnd]) -> Chart | None:
 
 
 def profile(content: Content) -> Profile:
-    lines = {name: _grade_lines(content, run) for name, run in content.runs.items()}
-    styles = lines_of(content.runs, content.main)
-    drawn = [GradeLine(f"HGL: {name}", own, styles[name]) for name, own in lines.items()]
+    (first, baseline), main = (
+        next(iter(content.runs.items())),
+        _grade_lines(content, content.runs[content.main]),
+    )
+    before, names = _grade_lines(content, baseline), [f"HGL: {first}", f"HGL: {content.main}"]
+    if content.verdicts is not None and not before.coefficients.any():
+        names = ["HGL without manhole losses", "HGL with manhole losses"]
+    drawn = [GradeLine(names[0], before, LINES[1]), GradeLine(names[1], main, MAIN_LINE)]
     unit, floods = content.units.length_name, np.flatnonzero(content.newly("flooded")).tolist()
     changes = [f"{change:+z.2f}" for change in content.changes]
     rows = {
@@ -65,9 +70,7 @@ def profile(content: Content) -> Profile:
             "uncertain" if n in content.uncertain else c for n, c in enumerate(changes)
         ]
     }
-    return Profile(
-        content.units, lines[content.main], drawn, rows=rows, alerts=dict.fromkeys(floods, "now floods")
-    )
+    return Profile(content.units, main, drawn, rows=rows, alerts=dict.fromkeys(floods, "now floods"))
 
 
 def _grade_lines(content: Content, run: RunResult) -> GradeLines:

@@ -185,7 +185,7 @@ class _Sheet:
         for name, colour, width, dashes in keys:
             self._line([(x, 32.0), (x + 28.0, 32.0)], colour, width, dashes)
             self._text(x + 33.0, 36.0, name, anchor="start")
-            x += 46.0 + 0.9 * _LETTER * len(name)
+            x += 52.0 + 0.9 * _LETTER * len(name)
 
     def _axis(self) -> None:
         units, left = self._profile.units, _LEFT - 36.0

@@ -20,12 +20,20 @@ def parameter_warnings(table: pd.DataFrame, alike: Sequence[Sequence[int]], conv
     vague = [table["parameter"][n] for n in np.flatnonzero(~table["determined"]) if n not in grouped]
     bounded = [table["parameter"][n] for n in np.flatnonzero(table["at_bound"])]
     groups = ", nor ".join(" | ".join(names[n] for n in group) for group in alike)
-    warnings = [f"The gauges cannot tell apart {groups}: only their joint effect shows."] if groups else []
+    warnings = (
+        [f"The gauges cannot tell apart {groups}: only their joint effect shows. Fit them as one."]
+        if groups
+        else []
+    )
     if vague:
-        warnings.append(f"The gauges leave more than 5% of doubt about {name_some(vague, 12)}.")
+        warnings.append(
+            f"The gauges leave more than 5% of doubt about {name_some(vague, 12)}. More storms or gauges "
+            "would narrow it."
+        )
     if bounded:
         warnings.append(
-            f"At a physical bound: {name_some(bounded, 12)}. The fit may be making up for something else."
+            f"At a physical bound: {name_some(bounded, 12)}. The fit may be making up for something else. "
+            "Check the rain and the gauges, or widen --bounds."
         )
     return warnings if converged else [*warnings, "The search stopped at its limit of iterations."]
 
@@ -82,6 +90,7 @@ def headline(scores: Scores, parameters: pd.DataFrame) -> tuple[list[str], list[
         sentences.append(f"Calibration takes {what}{where} {change}.{verdict if worse else ''}")
         label = "median NSE" if count > 1 else "NSE"
         figures += [(f"{before.median():.2f} → {after.median():.3f}", label + where)]
+    sentences += ["NSE is the Nash-Sutcliffe efficiency, which is 1 for a perfect fit."] * bool(sentences)
     if len(card := scores.card[scores.card["variant"] == "after"]):
         checks = counted(len(card), "check")
         sentences.append(f"The fitted model meets {card['passes'].sum()} of the scorecard's {checks}.")

@@ -9,7 +9,7 @@ from swmm_manhole.inp.units import Units
 from swmm_manhole.network.criteria import EGL
 from swmm_manhole.option_values import DEPENDS, FAIL
 from swmm_manhole.report.text.check import worst_first
-from swmm_manhole.results.causes import Causes, causes_at
+from swmm_manhole.results.causes import Causes, causes_at, way_out
 from swmm_manhole.results.grade_lines import GradeLines
 from swmm_manhole.results.storm import Storm
 
@@ -60,6 +60,8 @@ def reason(lines: GradeLines, node: int, found: Causes, units: Units, criterion:
         (lines.spikes[node], f"a brief spike of {length(lines.spikes[node])} in SWMM"),
     ]
     (most, first), (following, second), *_ = sorted(parts, key=lambda part: -part[0])
+    if way_out(lines, node) is None:
+        return "No link takes its water away."
     if most < _NOTABLE:
         depth = length(lines.heads[node] - lines.network.nodes[node].invert)
         return f"Nothing downstream holds the water up. The node is too shallow for its depth of {depth}."
@@ -76,23 +78,22 @@ def _links(lines: GradeLines, rises: Mapping[int, float]) -> tuple[float, str]:
     if not first.is_channel:
         return size, f"the {first.kind} {first.name}, which holds the water back"
     main = [link for link in main if links[link].is_channel]
-    names = [links[link].name for link in main[:_NAMED]] + [f"{len(main) - _NAMED} more"] * (
-        len(main) > _NAMED
-    )
     load = max((load for link in main if (load := lines.load(link)) > 0.0), default=0.0)
     if len(main) > 1:
         carry = f", which carry up to {load:.1f} times their capacity" * (load > 1.0)
-        return size, f"pipes {name_all(names)}{carry}"
-    carries = f"carries {load:.1f} times its capacity" if load else "has no fall"
+        return size, f"pipes {_some([links[link].name for link in main])}{carry}"
+    carries = f"carries {load:.1f} times its capacity" if load > 1.0 else "has too little fall"
     return size, f"pipe {first.name}, which {carries}"
 
 
 def _manholes(lines: GradeLines, losses: Mapping[int, float], lost: str) -> tuple[float, str]:
     names = [lines.network.nodes[node].name for node in _main(losses)]
-    listed = names[:_NAMED] + [f"{len(names) - _NAMED} more"] * (len(names) > _NAMED)
-    return sum(
-        losses.values()
-    ), f"the loss of {lost} in manhole{'s' * (len(names) > 1)} {name_all(listed or [''])}"
+    return sum(losses.values()), f"the loss of {lost} in manhole{'s' * (len(names) > 1)} {_some(names)}"
+
+
+def _some(names: list[str]) -> str:
+    rest = len(names) - _NAMED
+    return name_all([*names[:_NAMED], f"{rest} more"] if rest > 1 else names or [""])
 
 
 def _largest(parts: Mapping[int, float]) -> list[int]:

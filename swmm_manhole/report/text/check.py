@@ -43,7 +43,7 @@ def verdict(levels: pd.DataFrame, summary: Mapping[str, Any]) -> list[str]:
     unit, storms, nodes = summary["units"]["length"], summary["storms"], worst_storms(levels)
     failing, open_ = (nodes[nodes["status"] == status] for status in (FAIL, DEPENDS))
     lead = "More may fail in" if len(failing) else "No verdict on"
-    gaps = [f"{lead} {name}. {gap}" for name, storm in storms.items() for gap in storm["incomplete"]]
+    gaps = gap_sentences(summary, lead)
     if len(failing):
         names = [name for name, storm in storms.items() if storm[FAIL]]
         among = f", in the storm{'s' * (len(names) > 1)} {name_all(names)}" if len(storms) > 1 else ""
@@ -57,6 +57,12 @@ def verdict(levels: pd.DataFrame, summary: Mapping[str, Any]) -> list[str]:
     for node, left in zip(nodes["node"][:1], _least_margins(nodes), strict=False):
         first += f" Node {node} comes closest, and stays at least {left:.2f} {unit} below its limit."
     return [first]
+
+
+def gap_sentences(summary: Mapping[str, Any], lead: str) -> list[str]:
+    """One for the first storm that was not simulated in full, which names the others."""
+    cut = {name: storm["incomplete"] for name, storm in summary["storms"].items() if storm["incomplete"]}
+    return [f"{lead} {name_all(cut)}. {gap}" for gap in next(iter(cut.values()), [])]
 
 
 def criteria_sentence(summary: Mapping[str, Any]) -> str:

@@ -75,7 +75,7 @@ def source_table(study: Study) -> pd.DataFrame:
             "Tank",
             len(computed) - len(ordinary),
             "its size, in the model or the table",
-            "the error of a terminal manhole",
+            "as for a manhole with no inflow pipe",
         ),
         ("Inflow", sum(m.may_have_grate for m in active) - unknown["inflow"], register, "exact"),
         (
@@ -118,7 +118,7 @@ def manhole_sources(study: Study) -> pd.DataFrame:
                 "Benching": manhole.benching.word,
                 "Assumed": name_all(unknown) if unknown else "",
                 "Method": manhole.source,
-                "Kind": str(manhole.kind),
+                "Kind": manhole.kind_name,
                 "Error in K": error.size,
                 "Basis of the error": str(error.basis),
             }

@@ -7,6 +7,7 @@ from swmm_manhole.engines.study import Study
 from swmm_manhole.english import counted, name_some
 from swmm_manhole.inp.patches.calibration_record import recorded_calibration
 from swmm_manhole.network.solver_settings import SolverSettings
+from swmm_manhole.notices import Remark, tagged
 from swmm_manhole.option_values import DEPENDS, EXEMPTED, FAIL, PASS, STATUSES
 from swmm_manhole.results.result import SCHEMA_VERSION
 from swmm_manhole.results.storm import Brief, Storm
@@ -40,10 +41,7 @@ def check_summary(
             **storm_facts(original, storm.brief),
         }
     first = provenance(studies[0], solver)
-    own = [
-        note + (f" [{', '.join(names)}]" if len(names) < len(storms) else "")
-        for note, names in sources.items()
-    ]
+    own = [tagged(note, names) if len(names) < len(storms) else note for note, names in sources.items()]
     return {
         "schema_version": SCHEMA_VERSION,
         "status": next((s for s in STATUSES if any(storm[s] for storm in found.values())), PASS),
@@ -87,7 +85,8 @@ def calibration_doubts(study: Study) -> list[str]:
     doubts = []
     if record.warnings:
         doubts.append(
-            f"The model's calibration leaves doubts, which the band omits. {' '.join(record.warnings)}"
+            "The model's calibration leaves doubts, which the uncertainty here leaves out. "
+            f"{' '.join(record.warnings)} Allow for that, or calibrate again."
         )
     if record.loss_scale and study.inventory.active and abs(record.loss_scale / scale - 1.0) > 0.01:
         doubts.append(
@@ -125,5 +124,5 @@ def _limits(study: Study, storm: Storm) -> list[str]:
             "Empty those that were not surveyed, or the bands are too narrow."
         )
     if study.inventory.left_alone and study.inventory.active:
-        notes.append("The modeller's own losses count as exact, and add nothing to the bands.")
+        notes.append(Remark("The model's own losses count as exact, and add no uncertainty."))
     return notes

@@ -29,6 +29,27 @@ def level_finding(table: pd.DataFrame, summary: Mapping[str, Any]) -> str:
     return _effect(table, summary)
 
 
+def answer(table: pd.DataFrame, summary: Mapping[str, Any]) -> str:
+    """A network that floods only with the losses is said to, before anything else."""
+    levels = level_finding(table, summary)
+    if not summary["manholes_with_losses"]:
+        return levels
+    floods, was_dry = (
+        newly(table, "flood_verdict", CONFIRMED),
+        not summary["runs"]["original"]["flooded_nodes"],
+    )
+    if (
+        floods
+        and was_dry
+        and not (summary["incomplete"] or summary["own_losses_replaced"] or summary["manholes_left_alone"])
+    ):
+        return (
+            "Without manhole losses no node floods. With them, the network floods at "
+            f"{name_some(floods, 8)}. {levels}"
+        )
+    return f"{levels} {_flood_finding(table)}"
+
+
 def _effect(table: pd.DataFrame, summary: Mapping[str, Any]) -> str:
     unit, count = summary["units"]["length"], summary["manholes_with_losses"]
     if not count and (kept := summary["manholes_left_alone"]):
@@ -48,7 +69,9 @@ def _effect(table: pd.DataFrame, summary: Mapping[str, Any]) -> str:
             changes.append(f"{verb} {what} by up to {sizes.max():.2f} {unit} (node {node})")
     if changes:
         larger = (
-            " Larger changes could not be confirmed." if doubted > confirmed["change"].abs().max() else ""
+            " At some nodes the change may be larger, but the calculations disagree there."
+            if doubted > confirmed["change"].abs().max()
+            else ""
         )
         return f"Losses at {manholes} {', and '.join(changes)}.{larger}"
     most = max(doubted, table["change"].abs().max())
@@ -86,6 +109,25 @@ def newly(table: pd.DataFrame, column: str, verdict: str) -> list[str]:
     return ranked(table[table[column] == verdict])["node"].tolist()
 
 
+def change_in_words(row: Mapping[Any, Any]) -> str:
+    return (
+        f"{row['change']:+.2f}"
+        if row["verdict"] == CONFIRMED
+        else span(row["change_low"], row["change_high"])
+    )
+
+
+def remark(row: Mapping[Any, Any]) -> str:
+    """Beside a node's peaks in SWMM, which a rim can hold equal while another calculation's differ."""
+    if row["verdict"] != UNCERTAIN:
+        return ", ".join(
+            [f"newly {state}" for state, column in VERDICT_ON.items() if row[column] == CONFIRMED][-1:]
+        )
+    if all(abs(row[f"best_peak_{run}"] - row["rim"]) < 0.005 for run in ("original", "dynamic")):
+        return "uncertain: at its rim either way in SWMM, but not in every run"
+    return f"uncertain: {row['doubt']}"
+
+
 def span(low: float, high: float) -> str:
     return f"{round(low, 2) + 0.0:+.2f} to {round(high, 2) + 0.0:+.2f}"
 
@@ -109,10 +151,10 @@ def comparison_headline(
         (str(len(newly(table, "flood_verdict", CONFIRMED))), "newly flooded, confirmed"),
         (
             low if low == high else f"{low} to {high}",
-            f"change in flood volume ({unit}³), over the estimates",
+            f"change in flood volume ({unit}³)",
         ),
     ]
-    first = f"{level_finding(table, summary)} {_flood_finding(table)}"
+    first = answer(table, summary)
     return [
         first,
         *filter(None, map(" ".join, [_basis(confirmed, summary), doubts(table, summary)])),
@@ -137,7 +179,7 @@ def _basis(confirmed: pd.DataFrame, summary: Mapping[str, Any]) -> list[str]:
     count, falls = counted(len(confirmed), "node"), bool(confirmed["change"].iloc[0] < 0.0)
     replaced = ", or where the model's own were larger" if summary["own_losses_replaced"] else ""
     return [
-        f"The change is confirmed at {count}, where two calculations agree.",
+        f"The change is confirmed at {count}, which means that two independent calculations agree.",
         _estimates(confirmed.iloc[0], summary),
         *([f"A level falls where losses upstream hold water back{replaced}."] if falls else []),
     ]

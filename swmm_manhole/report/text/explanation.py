@@ -29,6 +29,7 @@ from swmm_manhole.report.text.manhole_table import flags
 def explanation(study: Study, manhole: Manhole) -> str:
     sheet = Sheet()
     sheet.heading(f"Manhole {study.network.nodes[manhole.node].name}: {describe_case(manhole)}")
+    sheet.note("KH is the fall in pressure level across the manhole, in velocity heads of its outflow.")
     if manhole.skipped:
         sheet.note(f"It gets no loss: {manhole.skipped}.")
     if not manhole.outflows:

@@ -71,7 +71,7 @@ def _row(study: Study, manhole: Manhole) -> dict[str, object]:
         "diameter": round(manhole.diameter / unit, 6),
         "eccentricity": round(manhole.eccentricity / unit, 6),
         "case": describe_case(manhole),
-        "kind": manhole.given_kind or str(manhole.kind),
+        "kind": manhole.given_kind or manhole.kind_name,
         "inflow": manhole.inflow.word if manhole.may_have_grate or manhole.inflow else "",
         "grate_share": round(manhole.grate_share, 2),
         **shape_cells(manhole, unit),

@@ -12,7 +12,7 @@ from swmm_manhole.network.measures import ENLARGE, KINDS, REBENCH, REBUILD, Meas
 from swmm_manhole.option_values import DEPENDS, FAIL, PASS
 from swmm_manhole.report.charts.profile_strip import flow_figure
 from swmm_manhole.report.text.causes import reason
-from swmm_manhole.report.text.check import worst_storms
+from swmm_manhole.report.text.check import gap_sentences, worst_storms
 from swmm_manhole.results.causes import causes_at
 from swmm_manhole.results.grade_lines import GradeLines
 from swmm_manhole.results.remedy import Remedy
@@ -133,11 +133,7 @@ def remedy_facts(
 def findings(summary: Mapping[str, Any], measures: pd.DataFrame, outfalls: pd.DataFrame) -> list[str]:
     """The answer first."""
     before, left = summary["failing_before"], summary["failing_after"]
-    gaps = [
-        f"No verdict on {name}. {gap}"
-        for name, storm in summary["storms"].items()
-        for gap in storm["incomplete"]
-    ]
+    gaps = gap_sentences(summary, "No verdict on")
     if measures.empty:
         first = (
             "No allowed measure makes a failing node pass."
@@ -177,7 +173,7 @@ def findings(summary: Mapping[str, Any], measures: pd.DataFrame, outfalls: pd.Da
 
 def _certainty(summary: Mapping[str, Any]) -> str:
     if summary["passes_with"] == WHOLE_BAND:
-        return "The design passes in plain SWMM, and with the whole of its band of uncertainty."
+        return "The design passes in plain SWMM, even at the top of the uncertainty of each level."
     nodes = summary["undecided_after"]
     advice = (
         "No allowed measure gave more room."

@@ -7,6 +7,7 @@ import pandas as pd
 
 from swmm_manhole.engines.study import Study
 from swmm_manhole.network.solver_settings import SolverSettings
+from swmm_manhole.notices import tagged
 from swmm_manhole.option_values import VERDICTS
 from swmm_manhole.results.evidence import Evidence
 from swmm_manhole.results.result import SCHEMA_VERSION, RunResult
@@ -34,7 +35,7 @@ def comparison_summary(
         for warning in result.warnings:
             if warning not in oscillation_note(result.nodes) and not warning.startswith(NOISE):
                 sources.setdefault(warning, []).append(variant)
-    own = [f"{text} [{', '.join(variants)}]" for text, variants in sources.items() if text not in notes]
+    own = [tagged(text, variants) for text, variants in sources.items() if text not in notes]
     names = {id(pair): name for name, pair in evidence.checks.items()}
     summary: dict[str, Any] = {
         "schema_version": SCHEMA_VERSION,

@@ -7,17 +7,19 @@ import pandas as pd
 
 from swmm_manhole.english import name_some
 from swmm_manhole.inp.units import Units
-from swmm_manhole.option_values import CHECKS, ENGINES, VARIANTS
+from swmm_manhole.option_values import CHECKS, ENGINES, LOSS_NAMES, VARIANTS
 from swmm_manhole.results.gauged import ALL, FITTED, HELD_OUT
 from swmm_manhole.tables.gauges.labels import model_unit
 
-RUN_NAMES = {variant: f"{ENGINES[engine]}, {losses}" for variant, (engine, losses) in VARIANTS.items()}
+RUN_NAMES = {
+    variant: f"{ENGINES[engine]}, {LOSS_NAMES[losses]}" for variant, (engine, losses) in VARIANTS.items()
+}
 
 
 def run_name(folder: str, summary: Mapping[str, Any]) -> str:
     """Of one of a comparison's runs."""
     start, _, losses = folder.rpartition("-")
-    return f"{_pair_names(summary)[start]}, {losses}"
+    return f"{_pair_names(summary)[start]}, {LOSS_NAMES[losses]}"
 
 
 def estimate_names(summary: Mapping[str, Any]) -> dict[str, str]:
@@ -28,15 +30,21 @@ def estimate_names(summary: Mapping[str, Any]) -> dict[str, str]:
 
 def runs(summary: Mapping[str, Any]) -> pd.DataFrame:
     rows = [*summary["runs"].values(), *summary["checks"].values()]
+    return run_table({run_name(row["folder"], summary): row for row in rows}, summary["units"]["length"])
+
+
+def run_table(named: Mapping[str, Mapping[str, Any]], unit: str) -> pd.DataFrame:
     columns = {
         "surcharged_nodes": "Surcharged nodes",
         "flooded_nodes": "Flooded nodes",
-        "flood_volume": f"Flood volume ({summary['units']['length']}³)",
+        "flood_volume": f"Flood volume ({unit}³)",
         "continuity_error_percent": "Continuity error (%)",
         "steps": "Steps",
     }
-    table = pd.DataFrame(rows)[list(columns)].round({"flood_volume": 1, "continuity_error_percent": 2})
-    table.insert(0, "Run", [run_name(row["folder"], summary) for row in rows])
+    table = pd.DataFrame(list(named.values()))[list(columns)].round(
+        {"flood_volume": 1, "continuity_error_percent": 2}
+    )
+    table.insert(0, "Run", list(named))
     return table.rename(columns=columns)
 
 
@@ -82,7 +90,7 @@ def scorecard(card: pd.DataFrame, variant: str) -> dict[str, pd.DataFrame]:
         cells = dict(zip(own[keys].itertuples(index=False), texts, strict=True))
         header = f"{check} ({low:.3g} to {high:.3g} {unit}".rstrip() + ")"
         table[header] = [cells.get(key, "") for key in rows[keys].drop_duplicates().itertuples(index=False)]
-    return {f"Verification of the run '{variant}': model less gauge": table}
+    return {"Scorecard: the model's value less the gauge's, with the limits in brackets": table}
 
 
 def _whose(rows: pd.DataFrame) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from swmm_manhole.english import counted, name_some
+from swmm_manhole.english import counted, name_all, name_some
 from swmm_manhole.inp.units import Units
 from swmm_manhole.results.evidence import MATTERS, POOR_CONTINUITY
 
@@ -20,6 +20,21 @@ def trust_findings(summary: Mapping[str, Any]) -> list[str]:
     else:
         sentences = [_clean_bill(trust, step, limit)]
     return sentences + list(_other_opinions(trust, limit, units.length_name))
+
+
+def trust_in_brief(summary: Mapping[str, Any]) -> list[str]:
+    """The first symptom and what to do about it. Nothing, for a model that has none."""
+    trust, units = summary["trust"], Units(summary["units"]["flow"])
+    limit = f"{MATTERS / units.length:.2f} {units.length_name}"
+    first = next(_troubles(trust, summary["settings"]["routing_step"], limit, units.length_name), None)
+    cure = next((tried["options"] for tried in trust["tried"] if not any(_faults(tried).values())), None)
+    if cure:
+        advice = f"SWMM runs cleanly with these [OPTIONS]: {', '.join(cure)}."
+    elif trust["tried"]:
+        advice = "No setting that was tried removes that. The report lists the likely causes."
+    else:
+        advice = f"Try --routing-step {trust['short_step']:g}."
+    return [f"{first} {advice}"] if first else []
 
 
 def _troubles(trust: Mapping[str, Any], step: float, limit: str, unit: str) -> Iterator[str]:
@@ -76,7 +91,10 @@ def _cures(trust: Mapping[str, Any], limit: str) -> Iterator[str]:
     for number, tried in enumerate(trust["tried"]):
         after, earlier = _faults(tried), trust["tried"][0]["options"] if number else []
         rows = ", ".join(row for row in tried["options"] if row not in earlier)
-        counts, outcome = {name: (before[name], after[name]) for name in before}, _outcome(before, after)
+        counts, outcome = (
+            {name: (before[name], after[name]) for name in before},
+            _outcome(_faults(trust), after),
+        )
         if "nodes_off_our_solver" in tried:
             off = (health["nodes_off_our_solver"], tried["nodes_off_our_solver"])
             counts[f"nodes over {limit} from our solver's level"] = off
@@ -96,12 +114,19 @@ def _faults(health: Mapping[str, Any]) -> dict[str, int]:
     return counts | {"continuity error in %": round(error) * (error > POOR_CONTINUITY)}
 
 
-def _outcome(before: Mapping[str, int], after: Mapping[str, int]) -> str:
+def _outcome(own: Mapping[str, int], after: Mapping[str, int]) -> str:
+    """Against the faults of the model as it is."""
+    if not any(own.values()):
+        return (
+            "That brings faults which the model does not have" if any(after.values()) else "That runs cleanly"
+        )
     if not any(after.values()):
-        return "That cures it" if any(before.values()) else "That runs cleanly"
-    left = sum(after.values()) / max(sum(before.values()), 1)
+        return (
+            f"That removes the {name_all(name.removesuffix(' in %') for name, count in own.items() if count)}"
+        )
+    left = sum(after.values()) / sum(own.values())
     if left <= 0.1:
-        return "That nearly cures it"
+        return "That removes nearly all of it"
     return "That helps, but is no cure" if left <= 0.75 else "That is no cure"
 
 

@@ -39,7 +39,7 @@ def test_an_unstable_step_gives_the_findings_of_a_stable_one(tmp_path, stable, s
 
     trust = " ".join(trust_findings(found.summary))
     assert f"pipe P1 is {2 * metre:.1f}" in trust
-    assert "Tried: ROUTING_STEP 1, MAX_TRIALS 20. That cures it" in trust
+    assert "Tried: ROUTING_STEP 1, MAX_TRIALS 20. That removes the" in trust
 
 
 def test_without_a_recheck_it_stays_uncertain(tmp_path):

@@ -119,7 +119,7 @@ def test_a_flooded_node_fails_and_no_band_passes_its_rim(tmp_path):
 def test_an_unstable_swmm_run_is_left_out_and_named(tmp_path):
     result = check(chain(10).write(tmp_path), members=8)
     assert result.levels["peak_head_swmm"].isna().all()
-    assert any("The band leaves out SWMM" in note for note in result.warnings)
+    assert any("The uncertainty leaves out SWMM" in note for note in result.warnings)
 
 
 def test_a_spread_is_two_deviations_within_what_was_seen():

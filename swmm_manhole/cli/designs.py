@@ -1,0 +1,74 @@
+"""What `check` and `improve` print."""
+
+from typing import TYPE_CHECKING
+
+from swmm_manhole.cli.console import is_verbose, point_to_the_report, say, show_frame, warn
+from swmm_manhole.option_values import DEPENDS, FAIL, PASS
+from swmm_manhole.report.text import check as findings
+from swmm_manhole.report.text import remedies
+
+if TYPE_CHECKING:
+    from swmm_manhole.workflows.check import Check
+    from swmm_manhole.workflows.improve import Improvement
+
+_MOST_NODES, _MOST_MEASURES, _MOST_STORMS = 5, 8, 4
+_FOR_A_DOUBT = {
+    "method_range": "a survey would not decide it. improve --whole-band finds a design with enough room.",
+    "numerical_range": "the command compare shows whether SWMM's levels depend on its time step.",
+}
+
+
+def show_check(check: "Check") -> None:
+    summary, unit, worst = (
+        check.summary,
+        check.summary["units"]["length"],
+        findings.worst_storms(check.levels),
+    )
+    say("\n".join([*findings.verdict(check.levels, summary), findings.criteria_sentence(summary)]))
+    if is_verbose() or summary["settings"]["storms"]:
+        show_frame(findings.storm_table(summary), _MOST_STORMS)
+    table = findings.level_table(check.levels, unit)
+    if not is_verbose():
+        columns = ["Node", *["Storm"] * (len(summary["storms"]) > 1), "Result"]
+        columns += [f"Rim ({unit})", f"HGL ({unit})", f"Margin ({unit})", f"Flood ({unit}³)"]
+        table = table[columns].head(max(int((worst["status"] != PASS).sum()), 3))
+    show_frame(table, _MOST_NODES)
+    for row in worst[["storm", "node"]].merge(check.causes).head(1).to_dict("records"):
+        say(f"Why {row['node']} {'fails' if row['status'] == FAIL else 'may fail'}: {row['reason']}")
+    if is_verbose():
+        show_frame(findings.survey_list(check.survey, unit, _MOST_NODES))
+    gaps = [gap for storm in summary["storms"].values() for gap in storm["incomplete"]]
+    if not gaps:
+        say(f"Next: {_next_step(check)}")
+    warn([note for note in check.warnings if not any(map(note.startswith, gaps))])
+    point_to_the_report(check.folder)
+
+
+def _next_step(check: "Check") -> str:
+    if check.status == FAIL:
+        return "the command improve finds the cheapest remedy. Give it the same model, storms and criteria."
+    if check.status == DEPENDS:
+        doubt = findings.main_doubt(check.levels[check.levels["status"] == DEPENDS])
+        return _FOR_A_DOUBT.get(
+            doubt, "measure the first manholes in survey.csv, and give that file as --manholes."
+        )
+    if check.models:
+        return "print the report, and send it with the folder models."
+    return "--hand-over writes the models that a reviewer can run in plain SWMM."
+
+
+def show_improvement(result: "Improvement") -> None:
+    say("\n".join(remedies.findings(result.summary, result.measures, result.outfalls)))
+    show_frame(remedies.measure_list(result.measures, result.summary["units"]["length"]), _MOST_MEASURES)
+    if result.status == FAIL:
+        say(
+            "Next: the report says why each node still fails. They may need storage, a pump, higher "
+            "ground or less --cover."
+        )
+    elif len(result.measures):
+        say(
+            "Next: for the submittal, give the files in models to check --hand-over, with manholes.csv as "
+            "--manholes."
+        )
+    warn(result.warnings)
+    point_to_the_report(result.folder)
