@@ -46,7 +46,7 @@ def test_the_commands_run(name, tmp_path, monkeypatch):
     for file, table in re.findall(r"`(\w+\.csv)`:\n\n```csv\n(.*?)```", pages, re.DOTALL):
         Path(file).write_text(table)
     lines = re.findall(
-        r"(?m)^swmm-manhole (\w+ (?:model|calibration/calibrated)\.inp .*)",
+        r"(?m)^swmm-manhole (\w+ (?:model\.inp|\"remedies).*)",
         (ROOT / name).read_text("utf-8").replace("\\\n", ""),
     )
     results = [CliRunner().invoke(main, shlex.split(line, comments=True)) for line in lines]

@@ -15,7 +15,7 @@ from swmm_manhole.execution.isolation import isolated
 from swmm_manhole.execution.worker import EngineStoppedError
 from swmm_manhole.network.solver_settings import SolverSettings
 from swmm_manhole.notices import Reporter
-from swmm_manhole.option_values import ENGINES, LOSS_NAMES
+from swmm_manhole.option_values import ENGINES
 from swmm_manhole.results.outcome import Outcome
 from swmm_manhole.results.result import RunResult
 from swmm_manhole.results.tables import link_table, manhole_table, node_table, series_table
@@ -53,7 +53,7 @@ class Simulator:
         study, followed, name = (
             self.study,
             self._followed(losses),
-            name or f"{ENGINES[engine]}, {LOSS_NAMES[losses]}",
+            name or f"{ENGINES[engine]}, {losses} losses",
         )
         if engine == "swmm":
             outcome = self._isolated(partial(in_swmm, study, losses, folder, followed), engine, name)

@@ -107,7 +107,7 @@ def compare(
         shift_hours: what to add to the gauges' times.
         time_zone: the gauges' own, where their clock changes with summer time.
         tolerances: of the scorecard: "critical", or such as "volume=-10:20".
-        profile: the nodes between which the report draws its long section.
+        profile: the nodes between which the report draws its profile.
         export: "xlsx", "gpkg" or both, to write the table in those forms too.
         crs: as in `losses_table`.
         workers: how many local processes run at once. By default, one for each core.

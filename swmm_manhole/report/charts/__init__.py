@@ -1,1 +1,1 @@
-"""The report's maps, long sections and time charts."""
+"""The report's maps, profiles and time charts."""

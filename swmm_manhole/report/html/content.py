@@ -124,7 +124,7 @@ def of_calibration(
     summary: Mapping[str, Any],
     doubts: list[str],
 ) -> Content:
-    """The map and the long section are of the first model."""
+    """The map and the profile are of the first model."""
     title, units = (
         f"Calibration of {_name(study)}" + (" and others" if len(gauged) > 1 else ""),
         study.model.units,
