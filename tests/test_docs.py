@@ -2,13 +2,14 @@
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 
+from swmm_manhole import example_model
 from swmm_manhole.cli import main
-from tests.sketch import tee
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -36,12 +37,9 @@ def test_an_example_runs(code, tmp_path, monkeypatch, capsys):
     ],
 )
 def test_the_commands_run(name, tmp_path, monkeypatch):
-    """On a model that has the names which the pages use, with the manual's tables."""
+    """On the demo's model, with the manual's tables."""
     monkeypatch.chdir(tmp_path)
-    sketch = tee(minutes=12, step=2).add("TAGS", "Link out old").add("TIMESERIES", "rain 0:00 1")
-    sketch.add("RAINGAGES", "G INTENSITY 0:05 1 TIMESERIES rain").add("SUBCATCHMENTS", "S G A 0.1 50 30 1 0")
-    model = sketch.add("SUBAREAS", "S 0.012 0.1 0 0 100 OUTLET").add("INFILTRATION", "S 75 10 4 7 0").text()
-    Path("model.inp").write_text(re.sub(r"\bM\b", "M12", model).replace("out ", "P7 "))
+    shutil.copyfile(example_model("synthetic_branched"), "model.inp")
     pages = "".join(page.read_text("utf-8") for page in PAGES)
     for file, table in re.findall(r"`(\w+\.csv)`:\n\n```csv\n(.*?)```", pages, re.DOTALL):
         Path(file).write_text(table)

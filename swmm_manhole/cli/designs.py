@@ -45,6 +45,11 @@ def show_check(check: "Check") -> None:
 
 
 def _next_step(check: "Check") -> str:
+    if check.status != PASS and check.summary["settings"]["losses"] == "original":
+        return (
+            "the report says why. The command improve finds a remedy, but with losses that it computes "
+            "itself."
+        )
     if check.status == FAIL:
         return "the command improve finds the cheapest remedy. Give it the same model, storms and criteria."
     if check.status == DEPENDS:
@@ -60,15 +65,17 @@ def _next_step(check: "Check") -> str:
 def show_improvement(result: "Improvement") -> None:
     say("\n".join(remedies.findings(result.summary, result.measures, result.outfalls)))
     show_frame(remedies.measure_list(result.measures, result.summary["units"]["length"]), _MOST_MEASURES)
-    if result.status == FAIL:
+    if any(storm["incomplete"] for storm in result.summary["storms"].values()):
+        say("Next: simulate the whole storm, as the first line says, and run improve again.")
+    elif result.status == FAIL:
         say(
-            "Next: the report says why each node still fails. They may need storage, a pump, higher "
-            "ground or less --cover."
+            "Next: the report says why each node still fails. They may need storage, a pump or higher ground."
         )
     elif len(result.measures):
+        table = ", and with the new manholes.csv" * bool(result.summary["settings"]["manholes_listed"])
         say(
-            "Next: for the submittal, give the files in models to check --hand-over, with manholes.csv as "
-            "--manholes."
+            "Next: for the submittal, give the files in models to check --hand-over, with the same "
+            f"criteria{table}."
         )
     warn(result.warnings)
     point_to_the_report(result.folder)

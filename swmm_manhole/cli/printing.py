@@ -30,6 +30,9 @@ def show_losses(table: "pd.DataFrame", *, in_full: bool) -> None:
         names = {"node": "Manhole", "case": "Layout", "diameter": f"Diameter ({table.attrs['length_unit']})"}
         names |= {"entry_loss": "K into outflow", "exit_losses": "K out of inflows", "error": "Error in K"}
         names |= {"flags": "Flags"} if is_verbose() else {}
+        active["case"] = active["case"].mask(
+            (active["case"] == "tank") & (active["kind"] != "tank"), "no inflow pipe"
+        )
         show_frame(active[list(names)].round({"diameter": 2}).rename(columns=names), _MOST_MANHOLES)
         say(
             "Next: --node NAME shows the working for one. The command compare shows what they do to the "

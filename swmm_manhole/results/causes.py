@@ -8,6 +8,7 @@ from swmm_manhole.results.grade_lines import FORCE_MAIN, FULL, PART_FULL, GradeL
 
 _FALLS = 0.005
 """A pipe that ends further above the water feels nothing of it."""
+_PEAK_OVER_MEAN, _MOST_GROWTH = 2.0, 10.0
 
 
 class Causes(NamedTuple):
@@ -25,6 +26,8 @@ class Causes(NamedTuple):
     links: dict[int, float]
     """By how much each pipe's friction exceeds its fall, or the head across a regulator."""
     manholes: dict[int, float]
+    pressed: float
+    """How much more the manholes would lose if no water left at the node. `links` allow for that too."""
 
 
 def way_out(lines: GradeLines, node: int) -> Reach | None:
@@ -38,8 +41,11 @@ def way_out(lines: GradeLines, node: int) -> Reach | None:
 def causes_at(lines: GradeLines, node: int) -> Causes:
     network, last, tailwater, backwater = lines.network, node, float(lines.heads[node]), 0.0
     friction, links, manholes = 0.0, {}, dict[int, float]()
+    overflow, pressed = _overflow(lines, node), 0.0
     for reach in _holding_up(lines, node):
         up, down = reach.up, reach.down
+        growth = min((1.0 + overflow / up.flow) ** 2, _MOST_GROWTH) if up.flow > 0.0 else 1.0
+        pressed += (growth - 1.0) * (up.loss + down.loss)
         link = network.links[up.end.link]
         first, last = link.nodes[up.end.side], link.nodes[down.end.side]
         manholes[first] = manholes.get(first, 0.0) + float(lines.peaks.heads.peak[first]) - up.hgl
@@ -52,14 +58,23 @@ def causes_at(lines: GradeLines, node: int) -> Causes:
         if reach.state in (FULL, PART_FULL, FORCE_MAIN):
             friction += reach.friction
             links[up.end.link] = (
-                reach.friction + reach.other - link.inverts[up.end.side] + link.inverts[down.end.side]
+                growth * (reach.friction + reach.other)
+                - link.inverts[up.end.side]
+                + link.inverts[down.end.side]
             )
         else:
             floor = link.inverts[up.end.side]
             links[up.end.link] = up.hgl - (floor if link.kind is LinkKind.PUMP else max(down.hgl, floor))
     losses = sum(manholes.values())
     other = float(lines.heads[node]) - tailwater - friction - losses
-    return Causes(tailwater, friction, losses, other, last, backwater, links, manholes)
+    return Causes(tailwater, friction, losses, other, last, backwater, links, manholes, pressed)
+
+
+def _overflow(lines: GradeLines, node: int) -> float:
+    """Roughly its peak rate. A flooded node's level hides how much too small its pipes are."""
+    if lines.floods is None:
+        return 0.0
+    return _PEAK_OVER_MEAN * float(lines.floods[node]) / max(float(lines.peaks.surcharged_time[node]), 60.0)
 
 
 def _holding_up(lines: GradeLines, node: int) -> Iterator[Reach]:

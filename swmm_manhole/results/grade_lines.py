@@ -18,6 +18,7 @@ from swmm_manhole.network.model import Link, LinkEnd, Network
 from swmm_manhole.network.paths import onward_flows
 from swmm_manhole.network.pipe_flow import EndFlow, bed_slope, end_flow
 from swmm_manhole.network.ratings import full_flow
+from swmm_manhole.results.outcome import Outcome
 from swmm_manhole.results.peaks import Peaks
 
 FULL, PART_FULL, FORCE_MAIN, NO_FLOW = "full", "part full", "force main", "no flow"
@@ -120,11 +121,16 @@ class GradeLines:
     heads: Floats
     """The levels to report. SWMM's own report has the highest step, where `peaks` has the sustained level."""
 
+    floods: Floats | None = None
+    """The volume that left each node."""
+
     @classmethod
-    def of(cls, network: Network, peaks: Peaks, added: Floats | None = None) -> "GradeLines":
+    def of(cls, network: Network, outcome: Outcome, added: Floats | None = None) -> "GradeLines":
         """`added` are the manholes' coefficients, by default those that the run applied."""
         own = np.array([link.losses for link in network.links]).reshape(-1, 2)
-        return cls(network, peaks, own + (peaks.coefficients if added is None else added), peaks.heads.peak)
+        peaks = outcome.peaks
+        added = peaks.coefficients if added is None else added
+        return cls(network, peaks, own + added, peaks.heads.peak, outcome.flood_volumes)
 
     @cached_property
     def spikes(self) -> Floats:

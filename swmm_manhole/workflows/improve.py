@@ -22,7 +22,7 @@ from swmm_manhole.option_values import DRAIN_HOURS, MEMBERS
 from swmm_manhole.report.html.improve_page import write_improve_report
 from swmm_manhole.report.html.page import REPORT_PAGE
 from swmm_manhole.report.text.check_summary import check_summary
-from swmm_manhole.report.text.remedies import measure_table, outfall_table, remedy_facts
+from swmm_manhole.report.text.remedies import measure_table, outfall_table, remedy_facts, size_notes
 from swmm_manhole.results.calculation import rounded
 from swmm_manhole.results.exports import EXPORT_FILES, Export
 from swmm_manhole.results.outcome import SUMMARY_FILE
@@ -156,9 +156,9 @@ def improve(
         }
         asked |= {"whole_band": whole_band, "ignore_spikes": ignore_spikes}
         asked |= table_names(storms=storms, criteria=criteria, costs=None if prices.are_default else costs)
-        notes += design.notes + remedy.notes + exported.notes
+        notes = notes + design.notes + remedy.notes + size_notes(remedy, found[-1].lines) + exported.notes
         summary = check_summary(design.given, studies, found, settings, asked, notes)
-        summary |= remedy_facts(remedy, found, tables["levels"], units)
+        summary |= remedy_facts(remedy, found, tables["levels"], units, terms.cover)
         write_models([each.study.model for each in handed], design.briefs, summary, folder)
         for name, table in tables.items():
             write_csv(table, folder / f"{name}.csv")

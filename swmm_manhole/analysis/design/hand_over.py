@@ -35,9 +35,7 @@ class Handed(NamedTuple):
     @property
     def lines(self) -> GradeLines:
         """With the levels of SWMM's own report."""
-        return replace(
-            GradeLines.of(self.study.network, self.outcome.peaks), heads=self.outcome.peaks.highest
-        )
+        return replace(GradeLines.of(self.study.network, self.outcome), heads=self.outcome.peaks.highest)
 
 
 def peak_bases(study: Study, storm: str, outcome: Outcome) -> Bases:

@@ -58,17 +58,16 @@ def limits_of(study: Study, criteria: Sequence[Criterion], lines: GradeLines, ri
 def _criteria_at(study: Study, manhole: Manhole, criteria: Sequence[Criterion]) -> list[Criterion] | None:
     """None for an exempt node. A street, channel or force main has none, and must only not overflow."""
     freeboard = study.inventory.settings.table.get(manhole.node, ManholeEntry()).freeboard
-    why, is_tank = (
-        why_no_manhole(study.network, manhole.node, manhole.pipes),
-        study.network.nodes[manhole.node].storage,
-    )
-    if freeboard == EXEMPT or (why is Skip.JOINT and freeboard is None):
+    why = why_no_manhole(study.network, manhole.node, manhole.pipes)
+    node = study.network.nodes[manhole.node]
+    is_unused = not (study.network.ends[manhole.node] or node.design_inflow or node.gets_stormwater)
+    if freeboard == EXEMPT or (freeboard is None and (why is Skip.JOINT or is_unused)):
         return None
     crowns = [each for each in criteria if each.below == CROWN and not why and manhole.tank < 1.0]
     rims = [each for each in criteria if each.below == RIM]
     if freeboard is not None:
         return crowns + [each._replace(margin=freeboard) for each in rims or [Criterion()]]
-    return crowns + rims if is_tank or not why else []
+    return crowns + rims if node.storage or not why else []
 
 
 def _crown(network: Network, manhole: Manhole) -> float:

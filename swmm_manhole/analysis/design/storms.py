@@ -69,8 +69,8 @@ def judged(batch: Batch, model: int, brief: Brief, ensemble: Ensemble, handed: H
 def _dynamic_lines(study: Study, outcome: Outcome, bases: Bases) -> GradeLines:
     """With the working's coefficients, which those of the run follow half a minute behind."""
     if study.inventory.settings.pressure_recovery:
-        return GradeLines.of(study.dynamic_network, outcome.peaks)
+        return GradeLines.of(study.dynamic_network, outcome)
     added = np.zeros_like(outcome.peaks.coefficients)
     for end, coefficient in coefficients_of(study, bases).items():
         added[end] = coefficient
-    return GradeLines.of(study.dynamic_network, outcome.peaks, added)
+    return GradeLines.of(study.dynamic_network, outcome, added)

@@ -151,7 +151,7 @@ def _at_the_utmost(batch: Batch, referee: Referee, failing: Collection[int]) -> 
         [Run(ENGINE, change=partial(built, plan=plan), model=n) for n in numbers], "Every measure"
     )
     lines = {
-        number: GradeLines.of(built(batch.models[number].study, plan).dynamic_network, outcome.peaks)
+        number: GradeLines.of(built(batch.models[number].study, plan).dynamic_network, outcome)
         for number, outcome in zip(numbers, runs, strict=True)
     }
     return {node: lines[storm] for node, storm in storms.items()}

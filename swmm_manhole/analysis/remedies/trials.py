@@ -181,12 +181,12 @@ def _ours(study: Study, outcome: Outcome, criteria: Sequence[Criterion], at_the_
     )
     for end, coefficient in found.items():
         added[end] = coefficient
-    lines = GradeLines.of(study.dynamic_network, outcome.peaks, added)
+    lines = GradeLines.of(study.dynamic_network, outcome, added)
     return _packed(study, outcome, lines, criteria, surface_rises(study, outcome.peaks), added)
 
 
 def _swmm(study: Study, outcome: Outcome, criteria: Sequence[Criterion], rises: Floats) -> Floats:
-    lines = GradeLines.of(study.network, outcome.peaks)
+    lines = GradeLines.of(study.network, outcome)
     return _packed(study, outcome, lines, criteria, rises, lines.coefficients)
 
 

@@ -94,7 +94,9 @@ def notes(
         found.append(
             f"Our solver saves no hot start or interface file, so {name_some(names)} is not written."
         )
-    return found + departures(model) + misreading_notes(model) + _rib_notes(network, settings)
+    return (
+        found + list(map(Remark, departures(model))) + misreading_notes(model) + _rib_notes(network, settings)
+    )
 
 
 def _options_set_aside(model: Model, network: Network, inertial: bool) -> Iterator[str]:

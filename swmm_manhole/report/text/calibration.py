@@ -21,7 +21,10 @@ def parameter_warnings(table: pd.DataFrame, alike: Sequence[Sequence[int]], conv
     bounded = [table["parameter"][n] for n in np.flatnonzero(table["at_bound"])]
     groups = ", nor ".join(" | ".join(names[n] for n in group) for group in alike)
     warnings = (
-        [f"The gauges cannot tell apart {groups}: only their joint effect shows. Fit them as one."]
+        [
+            f"The gauges cannot tell apart {groups}: only their joint effect shows. Fit fewer of them, or "
+            "add a gauge."
+        ]
         if groups
         else []
     )

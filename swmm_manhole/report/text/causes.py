@@ -51,7 +51,7 @@ def reason(lines: GradeLines, node: int, found: Causes, units: Units, criterion:
     place = f"the outfall {last.name}" if last.outfall else last.name
     parts = [
         _links(lines, found.links),
-        _manholes(lines, found.manholes, length(sum(found.manholes[n] for n in _main(found.manholes)))),
+        (found.manhole_losses + found.pressed, _manholes(lines, found.manholes, units)),
         (found.backwater, f"the tailwater at {place}, which stands {length(found.backwater)} above the pipe"),
         (
             energy * criterion.startswith(EGL),
@@ -86,9 +86,10 @@ def _links(lines: GradeLines, rises: Mapping[int, float]) -> tuple[float, str]:
     return size, f"pipe {first.name}, which {carries}"
 
 
-def _manholes(lines: GradeLines, losses: Mapping[int, float], lost: str) -> tuple[float, str]:
+def _manholes(lines: GradeLines, losses: Mapping[int, float], units: Units) -> str:
     names = [lines.network.nodes[node].name for node in _main(losses)]
-    return sum(losses.values()), f"the loss of {lost} in manhole{'s' * (len(names) > 1)} {_some(names)}"
+    lost = f"{sum(losses[node] for node in _main(losses)) / units.length:.2f} {units.length_name}"
+    return f"the loss of {lost} in manhole{'s' * (len(names) > 1)} {_some(names)}"
 
 
 def _some(names: list[str]) -> str:

@@ -118,6 +118,11 @@ def _limits(study: Study, storm: Storm) -> list[str]:
             f"The model gives no ground above the conduits at {counted(len(groundless), 'node')} that may "
             f"not pass ({name_some(groundless)}). Check the maximum depths there."
         )
+    if flooding := levels["node"][(levels["status"] == EXEMPTED) & levels["flooded"]].tolist():
+        notes.insert(
+            0,
+            f"Water leaves the network at the exempt {name_some(flooding)}. Make sure that this is allowed.",
+        )
     if register and register.is_ours:
         notes.append(
             f"{register.source} was written by the command losses, and all its values count as known. "

@@ -13,7 +13,7 @@ from swmm_manhole.option_values import DEPENDS, FAIL, PASS
 from swmm_manhole.report.charts.profile_strip import flow_figure
 from swmm_manhole.report.text.causes import reason
 from swmm_manhole.report.text.check import gap_sentences, worst_storms
-from swmm_manhole.results.causes import causes_at
+from swmm_manhole.results.causes import causes_at, way_out
 from swmm_manhole.results.grade_lines import GradeLines
 from swmm_manhole.results.remedy import Remedy
 from swmm_manhole.results.storm import Storm
@@ -31,6 +31,8 @@ _COLUMNS = [
     "storm",
     "only_for_a_spike",
 ]
+_NEXT_SIZE = 1.25
+"""A commercial size over the one before it, roughly."""
 _NOUNS = {ENLARGE: "pipe", REBENCH: "manhole", REBUILD: "manhole"}
 
 
@@ -91,9 +93,9 @@ def outfall_table(remedy: Remedy, storms: Sequence[Storm], units: Units) -> pd.D
 
 
 def remedy_facts(
-    remedy: Remedy, storms: Sequence[Storm], levels: pd.DataFrame, units: Units
+    remedy: Remedy, storms: Sequence[Storm], levels: pd.DataFrame, units: Units, cover: float
 ) -> dict[str, Any]:
-    """`levels` are those with the measures built."""
+    """`levels` are those with the measures built, and `cover` is in m."""
     nodes, (first, *_), last = storms[0].lines.network.nodes, remedy.stages, remedy.stages[-1]
     order = {name: rank for rank, name in enumerate(worst_storms(levels)["node"])}
     criteria = worst_storms(levels).set_index("node")["criterion"]
@@ -103,7 +105,10 @@ def remedy_facts(
             "Letting its water through makes another node fail, or overloads a pipe."
         )
         if lines := remedy.utmost.get(node):
-            why = reason(lines, node, causes_at(lines, node), units, criteria[name])
+            found = causes_at(lines, node)
+            why = reason(lines, node, found, units, criteria[name]) + _lack_of_cover(
+                lines, found.links, cover
+            )
             left[name] = f"It fails even with every allowed measure. {why}"
     undecided = worst_storms(levels[levels["status"] != PASS])["node"]
     is_complete = not any(storm.gaps for storm in storms)
@@ -128,6 +133,37 @@ def remedy_facts(
         ],
         "runs": dict(remedy.runs),
     }
+
+
+def _lack_of_cover(lines: GradeLines, rises: Mapping[int, float], cover: float) -> str:
+    """For the pipe that adds most."""
+    network = lines.network
+    for link in [network.links[n] for n in sorted(rises, key=rises.__getitem__)[-1:] if rises[n] > 0.0]:
+        ends = zip((network.nodes[node] for node in link.nodes), link.inverts, strict=True)
+        if link.is_channel and any(
+            not n.outfall and n.rim - invert - cover < _NEXT_SIZE * link.height for n, invert in ends
+        ):
+            return f" There is too little cover for a larger pipe {link.name}: see --cover."
+    return ""
+
+
+def size_notes(remedy: Remedy, lines: GradeLines) -> list[str]:
+    """Of enlarged pipes that lead into smaller ones. `lines` have the measures built."""
+    links, names = lines.network.links, []
+    for measure in (measure for measure in remedy.needs if measure.kind == ENLARGE):
+        below = way_out(lines, links[measure.element].nodes[lines.reaches[measure.element].down.end.side])
+        if (
+            below
+            and links[below.up.end.link].is_channel
+            and links[below.up.end.link].height < measure.diameter - 1e-3
+        ):
+            names.append(links[measure.element].name)
+    note = (
+        f"After enlarging, {name_some(names)} lead{'s' * (len(names) == 1)} into a smaller pipe. Many "
+        "agencies "
+        "do not allow that. If yours does not, enlarge that pipe too, or --bar the upper one."
+    )
+    return [note] * bool(names)
 
 
 def findings(summary: Mapping[str, Any], measures: pd.DataFrame, outfalls: pd.DataFrame) -> list[str]:
@@ -190,9 +226,9 @@ def _spikes(summary: Mapping[str, Any], measures: pd.DataFrame) -> list[str]:
     sentences, only = [], measures[measures["only_for_a_spike"].astype(bool)]
     if len(only):
         sentences.append(
-            f"Brief spikes in SWMM, which may be numerical, call for {counted(len(only), 'measure')} that "
-            "cost "
-            f"{only['cost'].sum():,}. --ignore-spikes designs for the lasting levels alone."
+            "Brief spikes in SWMM, which may be numerical, are the only reason for "
+            f"{name_some(only['element'])}. "
+            "--ignore-spikes designs for the lasting levels alone."
         )
     if nodes := summary["spiking_after"]:
         sentences.append(
@@ -208,9 +244,11 @@ def _outfalls(outfalls: pd.DataFrame, unit: str) -> list[str]:
         return []
     row = outfalls.iloc[int((outfalls["peak_flow_after"] - outfalls["peak_flow_before"]).abs().argmax())]
     flows = (flow_figure(row[name]) for name in ("peak_flow_before", "peak_flow_after"))
+    storm = f", in the storm {row['storm']}" * (outfalls["storm"].nunique() > 1)
+    most = "changes most at" if len(outfalls) > 1 else "at"
+    verb = ":" if len(outfalls) > 1 else " goes"
     return [
-        f"The peak flow at the outfall {row['outfall']} goes from {' to '.join(flows)} {unit} in "
-        f"{row['storm']}."
+        f"The peak flow {most} the outfall {row['outfall']}{storm}{verb} from {' to '.join(flows)} {unit}."
     ]
 
 
@@ -221,7 +259,7 @@ def measure_list(measures: pd.DataFrame, unit: str) -> pd.DataFrame:
     needs = [
         f"{'a spike at ' * bool(row.only_for_a_spike)}{row.needed_for!s}"
         if row.needed_for
-        else "the size of a pipe beside it"
+        else "an enlarged pipe that leads into it"
         for row in measures.itertuples()
     ]
     return pd.DataFrame(

@@ -34,6 +34,7 @@ _TIME = re.compile(
     rf"|duration|dauer|{_HOUR}|{_MINUTE}|sec\w*|h+:mm?(?::ss)?)(?![^\W\d_])",
     re.IGNORECASE,
 )
+_CLOCK_FORM = re.compile(r"h+:mm?(:ss)?|mm?:ss", re.IGNORECASE)
 _COUNTER = re.compile(r"\W*(?:step|block|no|nr|index|row|unnamed: \d+|)\W*", re.IGNORECASE)
 _STORM = re.compile(
     r"\W*(?:design[\W_]*)?(?:storm|event|name|scenario|return[\W_]*period|ari|aep)(?:[\W_]*(?:name|id))?\W*(?:\(.*\))?",
@@ -85,7 +86,14 @@ def seconds_in(text: str) -> float | None:
 
 
 def names_time(heading: str) -> bool:
-    return bool(_TIME.match(heading)) and not _RAIN_UNIT.search(_PREPOSITION.sub("", heading))
+    return bool(_TIME.match(heading)) and not _RAIN_UNIT.search(
+        _CLOCK_FORM.sub("", _PREPOSITION.sub("", heading))
+    )
+
+
+def has_no_hours(heading: str) -> bool:
+    """Whether 10:00 under it is ten minutes."""
+    return bool(re.search(r"(?<![:\w])m(m|in)?:s", heading, re.IGNORECASE))
 
 
 def names_counter(heading: str) -> bool:

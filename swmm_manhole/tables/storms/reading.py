@@ -15,7 +15,7 @@ from swmm_manhole.option_values import RAIN_UNITS, TIME_UNITS
 from swmm_manhole.tables.cells import PLAIN_DIGITS, is_unknown
 from swmm_manhole.tables.formats.delimited import TableSource, sheets_of
 from swmm_manhole.tables.storms.clock import read_times
-from swmm_manhole.tables.storms.headings import RainUnit, rain_unit, seconds_in, storm_name
+from swmm_manhole.tables.storms.headings import RainUnit, has_no_hours, rain_unit, seconds_in, storm_name
 from swmm_manhole.tables.storms.layout import Column, rain_columns
 
 _HEAVIEST, _DEEPEST = 2.0, 2.0
@@ -87,6 +87,8 @@ def _hyetograph(column: Column, units: StormUnits, notes: list[str]) -> Hyetogra
         raise InputError(f"{place}: {name} needs at least two rows, which give its time step")
     seconds = seconds_in(column.time_heading) or seconds_in(units.time or "")
     times = np.array(read_times([row[:2] for row in rows], seconds))
+    if has_no_hours(column.time_heading) and all(time.count(":") == 1 for _, time, _ in rows):
+        times /= 60.0
     values = np.array([_value(where, text) for where, _, text in rows])
     if any(is_unknown(text) for _, _, text in rows):
         notes.append(f"Empty cells within the storm {name} are taken as no rain.")
@@ -96,6 +98,8 @@ def _hyetograph(column: Column, units: StormUnits, notes: list[str]) -> Hyetogra
         if (falls := np.flatnonzero(np.diff(values) < 0.0)).size:
             raise InputError(f"{rows[falls[0] + 1][0]}: the cumulative depth of {name} falls")
         values = np.diff(values, prepend=0.0)
+    if times[0] == values[0] == 0.0 and not unit.is_rate:  # such a row only marks the start
+        values, steps = values[1:], steps[1:]
     step = math.gcd(*steps)
     if sum(steps) > _MOST_STEPS * step:
         raise InputError(f"{place}: {name} has over {_MOST_STEPS:,} steps of {step} s. Check its times")

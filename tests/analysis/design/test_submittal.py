@@ -247,11 +247,20 @@ def test_a_nodes_own_freeboard_an_exempt_node_and_a_channel(tmp_path):
         .inflow("S", 0.05)
     )
     table = pd.DataFrame({"node": ["M", "B"], "freeboard": ["500 cm", "exempt"]})
-    result = check(sketch.write(tmp_path), freeboard=1.0, manholes=table, members=8)
+    result = check(
+        sketch.junction("stray", 0.0, 0.0).write(tmp_path), freeboard=1.0, manholes=table, members=8
+    )
     levels = result.levels.set_index("node")
-    assert levels.loc[["M", "B", "S"], "status"].tolist() == ["fail", "exempt", "pass"]
+    assert levels.loc[["M", "B", "S", "stray"], "status"].tolist() == ["fail", "exempt", "pass", "exempt"]
     assert levels.loc[["M", "S"], "criterion"].tolist() == ["HGL 5 m below rim", "no overflow"]
     assert result.survey.set_index("node").loc[["M", "B"], "freeboard"].tolist() == ["5", "exempt"]
+
+
+def test_a_flood_at_an_exempt_node_is_named(model):
+    table = pd.DataFrame({"node": list("MBCDL"), "freeboard": "exempt"})
+    result = checked(model, storms=STORMS.iloc[:, [0, 3]] * [1, 2], manholes=table)
+    assert result.status == "pass"
+    assert any(note.startswith("Water leaves the network at the exempt") for note in result.warnings)
 
 
 def test_the_engineers_own_k_holds_in_every_command(tmp_path, submittal):
