@@ -25,8 +25,9 @@ def check_storms(
     members: int,
     seed: int,
     handing_over: "Callable[[Batch, dict[str, Outcome]], list[Handed]] | None",
+    surveys: bool = True,
 ) -> tuple[list[Storm], list[Handed]]:
-    """With the models to hand over, if those give the levels."""
+    """With the models to hand over, if those give the levels. `surveys` ranks the manholes to survey."""
     ensembles = {
         brief.name: run_ensemble(batch, n, brief.name, members, seed) for n, brief in enumerate(briefs)
     }
@@ -34,13 +35,15 @@ def check_storms(
         handing_over(batch, {name: each.best for name, each in ensembles.items()}) if handing_over else []
     )
     storms = [
-        judged(batch, number, brief, ensembles[brief.name], handed[number] if handed else None)
+        judged(batch, number, brief, ensembles[brief.name], handed[number] if handed else None, surveys)
         for number, brief in enumerate(briefs)
     ]
     return storms, handed
 
 
-def judged(batch: Batch, model: int, brief: Brief, ensemble: Ensemble, handed: Handed | None) -> Storm:
+def judged(
+    batch: Batch, model: int, brief: Brief, ensemble: Ensemble, handed: Handed | None, surveys: bool
+) -> Storm:
     study, name = batch.models[model].study, brief.name
     if handed:
         shown, bases, lines = handed.outcome, handed.bases, handed.lines
@@ -48,7 +51,10 @@ def judged(batch: Batch, model: int, brief: Brief, ensemble: Ensemble, handed: H
         shown, bases = ensemble.best, peak_bases(study, name, ensemble.best)
         lines = _dynamic_lines(study, shown, bases)
     levels, notes = level_table(study, ensemble, shown, lines, brief.criteria)
-    shares = contributions(study, shares_of_the_bands(batch, model, name, ensemble, levels))
+    parts = (
+        shares_of_the_bands(batch, model, name, ensemble, levels) if surveys else np.zeros((len(levels), 2))
+    )
+    shares = contributions(study, parts)
     if gaps := storm_gaps(study, ensemble.best.peaks, is_designed=bool(brief.rain)):
         levels.loc[(levels["status"] == PASS) & (levels["kind"] != "outfall"), "status"] = DEPENDS
     sources = {manhole.node: manhole.source for manhole in study.inventory.active}

@@ -46,10 +46,11 @@ class Catalogue:
         return frozenset((chosen | needed).values())
 
     def lesser(self, plan: Plan, measure: Measure) -> list[Plan]:
-        """Without the measure, and with the next smaller in its place."""
+        """Without the measure, and with the next smaller or one half way down in its place."""
         options = self.options[measure.place]
-        smaller = options[: options.index(measure)][-1:]
-        plans = [self.plan((plan - {measure}) | set(each)) for each in ([], smaller)]
+        smaller = options[: options.index(measure)]
+        tried = [[], smaller[-1:], smaller[(len(smaller) - 1) // 2 :][:1]]
+        plans = [self.plan((plan - {measure}) | set(each)) for each in tried]
         return [each for each in dict.fromkeys(plans) if each != plan]
 
     def clashes(self, flows: Floats, before: Floats) -> Iterator[tuple[int, int, float]]:

@@ -8,10 +8,10 @@ import numpy as np
 
 from swmm_manhole.analysis.remedies.confirming import Referee
 from swmm_manhole.analysis.remedies.proposal import along_the_way, onward_nodes
-from swmm_manhole.analysis.remedies.search import Search
+from swmm_manhole.analysis.remedies.search import REACH, Search
 from swmm_manhole.network.measures import NOTHING, Plan, cost_of
 
-_MOST_RETREATS = 5
+_MOST_RETREATS, _REACH_OF_A_SPIKE = 5, 1
 _LARGEST_BIAS = 0.15
 """In m. A larger difference between the engines is seldom the same for another plan."""
 
@@ -42,7 +42,7 @@ def chosen(referee: Referee, start: Plan, *, counts_spikes: bool) -> Choice:
         plan, referee = NOTHING, _giving_up(referee, referee.goal.misses(referee.before))
     if counts_spikes:
         strict = _counting_spikes(referee, ~referee.goal.given_up.any(axis=0))
-        more = strict.repaired(plan, search.coefficients)
+        more = strict.repaired(plan, search.coefficients, _REACH_OF_A_SPIKE)
         plan = more if referee.passes(more) else plan
         excess = strict.excess(plan)
         referee = (
@@ -59,14 +59,14 @@ def _counting_spikes(referee: Referee, nodes: Any) -> Referee:
 
 def _confirmed(referee: Referee, search: Search, start: Plan) -> Plan:
     """The search is made once more, allowing for how SWMM differed from our solver."""
-    plan = referee.repaired(search.cheapest(start), search.coefficients)
+    plan = referee.repaired(search.cheapest(start), search.coefficients, REACH)
     ours, in_swmm = search.run(plan), referee.excess(plan)
     if not ours or in_swmm is None or not referee.passes(plan):
         return plan
     np.subtract(in_swmm, referee.goal.excess(ours), out=search.bias, where=np.isfinite(in_swmm))
     search.bias = search.bias.clip(-_LARGEST_BIAS, _LARGEST_BIAS)
     if cost_of(other := search.cheapest(plan)) < cost_of(plan):
-        other = referee.repaired(other, search.coefficients)
+        other = referee.repaired(other, search.coefficients, REACH)
     return other if cost_of(other) < cost_of(plan) and referee.passes(other) else plan
 
 

@@ -7,14 +7,11 @@ import numpy as np
 
 from swmm_manhole.analysis.remedies.catalogue import Catalogue
 from swmm_manhole.analysis.remedies.goal import Goal
-from swmm_manhole.analysis.remedies.proposal import Estimate, Programme
+from swmm_manhole.analysis.remedies.repair import repaired
 from swmm_manhole.analysis.remedies.trials import Reading, Trials
 from swmm_manhole.compiled import Floats
 from swmm_manhole.network.measures import ENLARGE, Measure, Plan, cost_of
 
-_CAUTIONS = (0.01, 0.05, 0.1, 0.2, 0.35, 0.5, 0.8, 1.2)
-"""In m: how far below its limit a node is aimed at, each time that it has failed."""
-_MOST_REPAIRS = 12
 _NEAR, _FLOOD = 0.15, 5.0
 """In m and m³. A saving that fails by more in our solver is not tried in SWMM."""
 
@@ -41,20 +38,12 @@ class Referee:
             return False
         return excess.max() < 0.0 and not self.catalogue.overloaded(plan, swmm.flows, self.before.flows)
 
-    def repaired(self, plan: Plan, coefficients: Floats) -> Plan:
-        """With measures added for the nodes that fail, as far as any help."""
-        failures = np.zeros(self.goal.band.shape, int)
-        for _ in range(_MOST_REPAIRS):
+    def repaired(self, plan: Plan, coefficients: Floats, reach: int) -> Plan:
+        def look(plan: Plan) -> tuple[Reading, Floats] | None:
             excess, (swmm,) = self.excess(plan), self.trials.in_swmm([plan])
-            if excess is None or not swmm or self.passes(plan) or failures.max() >= len(_CAUTIONS):
-                break
-            limits = swmm.heads - excess - (excess >= 0.0) * np.take(_CAUTIONS, failures)
-            failures += excess >= 0.0
-            programme = Programme(Estimate(self.catalogue, plan, swmm, coefficients), limits)
-            programme.forbid_overloads(swmm.flows, self.before.flows)
-            programme.keep(plan)
-            plan = programme.cheapest() or plan
-        return plan
+            return None if excess is None or not swmm else (swmm, excess)
+
+        return repaired(self.catalogue, plan, look, self.before.flows, coefficients, reach)
 
     def trimmed(self, plan: Plan) -> Plan:
         """Until it fails without any one measure. Smaller sizes are tried too, where they may well pass."""

@@ -70,7 +70,7 @@ def improved(batch: Batch, briefs: Sequence[Brief], terms: Terms, log_file: Path
         after = ChangedBatch(batch, partial(built_in_the_file, plan=plan))
         members = FEWEST_MEMBERS if referee.goal.given_up.any() and not plan else terms.members
         storms, handed = check_storms(
-            after, briefs, members, terms.seed, partial(hand_over, shares=False, mends=False)
+            after, briefs, members, terms.seed, partial(hand_over, shares=False, mends=False), surveys=False
         )
         if not terms.whole_band or not (wider := _with_the_band(referee, plan, storms)):
             break

@@ -149,7 +149,7 @@ class Programme:
     def require_one_of(self, measures: Iterable[Measure]) -> None:
         self._at_least(1.0, {("unmet", len(self._rows)): 1.0, **dict.fromkeys(measures, 1.0)})
 
-    def keep(self, plan: Plan) -> None:
+    def keep(self, plan: Iterable[Measure]) -> None:
         """Each measure, or a greater one in its place."""
         for measure in sorted(plan):
             self._at_least(

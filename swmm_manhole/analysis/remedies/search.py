@@ -8,17 +8,20 @@ import numpy as np
 from swmm_manhole.analysis.remedies.catalogue import Catalogue
 from swmm_manhole.analysis.remedies.goal import Goal
 from swmm_manhole.analysis.remedies.proposal import Estimate, Programme, along_the_way, onward_nodes
+from swmm_manhole.analysis.remedies.repair import repaired
 from swmm_manhole.analysis.remedies.trials import Reading, Trials
 from swmm_manhole.compiled import Floats
 from swmm_manhole.network.manholes.finding import why_no_manhole
 from swmm_manhole.network.measures import ENLARGE, NOTHING, Measure, Plan, cost_of
 
-_CAUTIONS = (0.0, 0.0, 0.01, 0.03, 0.08, 0.2, 0.4)
-"""In m: by how much the estimate must pass, in each try for a first plan."""
+_FRESH_STARTS = 3
+"""How many plans are proposed from nothing, before the last is only added to."""
+REACH = 32
+"""In links. See `repaired`."""
 _HOPES = (0.0, 0.03, 0.1)
 """In m: by how much it may fail, in the tries for a cheaper one."""
-_PATIENCE, _MOST_TRIES = 60, 12
-"""The first, over the number of measures, is how many such tries there are for each hope."""
+_PATIENCE, _MOST_TRIES = 200, 12
+"""The first, over the number of links, is how many such tries there are for each hope."""
 _CHEAPER = 0.995
 _OVERFLOWING = 0.1
 """In m: how far a node that overflows counts as over its limit."""
@@ -45,15 +48,18 @@ class Search:
 
     def cheapest(self, start: Plan) -> Plan:
         """The cheapest that is found to pass, or else the one that comes nearest."""
-        latest = start if self.run(start) else NOTHING
-        for caution in _CAUTIONS if self.run(latest) else ():
-            plan = self._proposal(latest, caution)
+        latest = start if (first := self.run(start)) else NOTHING
+        if first and start == self._catalogue.utmost:  # what fails even so is left to SWMM
+            self.bias -= np.where((excess := self._excess(first)) >= 0.0, excess + _OVERFLOWING, 0.0)
+        for _ in range(_FRESH_STARTS if self.run(latest) else 0):
+            plan = self._proposal(latest, 0.0)
             if self.run(plan) and not self._shortfall(latest := plan):
                 break
+        self.run(repaired(self._catalogue, latest, self._look, self._today.flows, self.coefficients, REACH))
         for hope in _HOPES if self._tried and not self._shortfall(self._best()) else ():
             latest = self._best()
-            for _ in range(min(_PATIENCE // (len(latest) + 1) + 1, _MOST_TRIES)):
-                plan = self._proposal(latest, -hope)
+            for _ in range(min(_PATIENCE // len(self._own) + 1, _MOST_TRIES)):
+                plan = self._proposal(latest, hope)
                 if (
                     cost_of(plan) > _CHEAPER * cost_of(self._best())
                     or plan in self._tried
@@ -70,6 +76,9 @@ class Search:
             self._tried[plan] = reading
             self._learn_coefficients(plan, reading)
         return reading
+
+    def _look(self, plan: Plan) -> tuple[Reading, Floats] | None:
+        return (reading, self._excess(reading)) if (reading := self.run(plan)) else None
 
     def _learn_coefficients(self, plan: Plan, reading: Reading) -> None:
         """Those of each pipe's end when it was last seen full."""
@@ -95,9 +104,9 @@ class Search:
         overloads = self._catalogue.overloaded(plan, reading.flows, self._today.flows)
         return float((excess[excess >= 0.0] + 0.01).sum()) + len(overloads)
 
-    def _proposal(self, plan: Plan, caution: float) -> Plan:
+    def _proposal(self, plan: Plan, hope: float) -> Plan:
         reading = self._tried[plan]
-        limits = reading.heads - self._excess(reading) - caution
+        limits = reading.heads - self._excess(reading) + hope
         programme = Programme(Estimate(self._catalogue, plan, reading, self.coefficients), limits)
         programme.forbid_overloads(reading.flows, self._today.flows)
         for remedies in dict.fromkeys(
