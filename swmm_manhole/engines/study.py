@@ -61,7 +61,9 @@ class Study:
     def rewritten(self, written: Document) -> "Study":
         """For the model's file after a patch. The routing and the step that were asked for stay."""
         found, options = (
-            Study.of(from_document(written, self.model.path), self.inventory.settings, self.table_path),
+            Study.of(
+                from_document(written, self.model.path, self.model), self.inventory.settings, self.table_path
+            ),
             self.network.options,
         )
         return found.with_options(routing=options.routing, stepping=options.stepping)

@@ -120,15 +120,17 @@ def read_model(source: ModelSource) -> Model:
     return from_document(Document.parse(source.to_string().encode(), "the SwmmInput"), None)
 
 
-def from_document(written: Document, path: Path | None) -> Model:
+def from_document(written: Document, path: Path | None, origin: Model | None = None) -> Model:
+    """A patched copy of `origin` finds its files where that does, in whatever process it is read."""
     document, joints, changes = runnable(written)
     option_rows = OptionRows(document)
     options = option_rows.read()
-    folder = path.absolute().parent if path else Path.cwd()
+    folder = origin.folder if origin else path.absolute().parent if path else Path.cwd()
+    relocated = origin.relocated if origin else {}
     network = _read_network(
-        document, option_rows, options, Series(document, folder, options.start, {}), joints
+        document, option_rows, options, Series(document, folder, options.start, relocated), joints
     )
-    return Model(document, written, path, folder, option_rows.units, network, changes)
+    return Model(document, written, path, folder, option_rows.units, network, changes, relocated)
 
 
 def _read_network(

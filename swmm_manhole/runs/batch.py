@@ -174,7 +174,7 @@ class _Shipment(NamedTuple):
 
     def unpacked(self, run: Run, scratch: Path) -> tuple[Simulator, Path | None]:
         """The run's simulator and its file of inflows."""
-        study = run.change(self.simulator.study) if run.change else self.simulator.study
+        study = self.simulator.study
         if relocated := {name: scratch / f"input-{number}" for number, name in enumerate(self.files)}:
             study = replace(study, model=replace(study.model, relocated=relocated))
         for name, path in relocated.items():
@@ -183,7 +183,7 @@ class _Shipment(NamedTuple):
         if isinstance(forcing, bytes):
             (scratch / "forcing.npy").write_bytes(forcing)
             forcing = scratch / "forcing.npy"
-        simulator = replace(self.simulator, study=study)
+        simulator = replace(self.simulator, study=run.change(study) if run.change else study)
         return simulator.finer(run.engine) if run.finer else simulator, forcing
 
 

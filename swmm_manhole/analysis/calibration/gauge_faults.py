@@ -67,7 +67,10 @@ def blindness_note(
         least = _LEAST_SEEN / model.units.length if gauge.is_level else 0.03 * np.abs(first).max()
         if np.quantile(np.abs(second - first), 0.98) > least:
             return []
-    return ["No gauge can see the manhole losses: they move none by 1 cm or 3%. No fit verifies them."]
+    return [
+        "No gauge can see the manhole losses: they move none by 1 cm or 3%. To verify the losses, gauge a "
+        "level at a surcharged manhole."
+    ]
 
 
 def comparison_notes(gauged: Gauged, runs: Mapping[str, RunResult]) -> list[str]:

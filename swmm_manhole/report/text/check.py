@@ -75,12 +75,12 @@ def criteria_sentence(summary: Mapping[str, Any]) -> str:
 def figures(levels: pd.DataFrame, summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     """Each node counts by its worst storm."""
     counts = worst_storms(levels)["status"].value_counts()
-    words = {FAIL: "nodes fail", DEPENDS: "nodes are undecided", PASS: "nodes pass"}
+    words = {FAIL: "failing", DEPENDS: "undecided", PASS: "passing"}
     if any(storm["incomplete"] for storm in summary["storms"].values()):
-        words[DEPENDS] = "nodes have no verdict"
+        words[DEPENDS] = "without a verdict"
     exempt = levels["node"][levels["status"] == EXEMPTED].nunique()
     counted_ = [(f"{counts.get(status, 0):,}", meaning) for status, meaning in words.items()]
-    return counted_ + [(f"{exempt:,}", "nodes are exempt")] * bool(exempt)
+    return counted_ + [(f"{exempt:,}", "exempt")] * bool(exempt)
 
 
 def storm_table(summary: Mapping[str, Any]) -> pd.DataFrame:

@@ -10,6 +10,7 @@ import pytest
 import swmm_manhole
 from swmm_manhole import InputError, check
 from swmm_manhole.inp.model import read_model
+from swmm_manhole.workflows.inputs import open_study
 from tests.plain_swmm import highest_levels
 from tests.report.text.test_explanation import sums
 from tests.sketch import FOOT, Sketch, circle, tee, velocity_head
@@ -280,6 +281,17 @@ def test_the_engineers_own_k_holds_in_every_command(tmp_path, submittal):
     assert (
         submittal.structures.query("node == 'L'")[["coefficient", "source"]].to_numpy().tolist()
         == [[1.1, "user"]] * 3
+    )
+
+
+def test_a_patched_model_finds_its_files_from_any_folder(tmp_path, monkeypatch, model):
+    """As in a worker that was started elsewhere."""
+    monkeypatch.chdir(model.parent)
+    study = open_study(model.name, {})
+    monkeypatch.chdir(tmp_path)
+    assert study.rewritten(study.model.written).network.nodes[0].outfall.stages == (
+        (0.0, 0.0),
+        (360_000.0, 0.0),
     )
 
 
