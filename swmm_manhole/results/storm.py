@@ -8,6 +8,7 @@ import pandas as pd
 from swmm_manhole.network.criteria import Criterion
 from swmm_manhole.network.manholes.coefficients import Moment
 from swmm_manhole.network.rain import Hyetograph
+from swmm_manhole.option_values import DEPENDS, FAIL
 from swmm_manhole.results.grade_lines import GradeLines
 
 
@@ -51,3 +52,9 @@ class Storm(NamedTuple):
     @property
     def name(self) -> str:
         return self.brief.name
+
+    @property
+    def doubted(self) -> pd.DataFrame:
+        """The levels that fail or are undecided. With gaps every node is undecided, so those do not count."""
+        levels = self.levels[self.levels["kind"] != "outfall"]
+        return levels[levels["status"].isin([FAIL] if self.gaps else [FAIL, DEPENDS])]

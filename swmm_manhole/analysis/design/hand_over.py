@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swmm_manhole.analysis.design.ensemble import ENGINE
+from swmm_manhole.compiled import Floats
 from swmm_manhole.engines.study import Study
 from swmm_manhole.english import counted
 from swmm_manhole.inp.patches.rows import with_options
@@ -47,6 +48,14 @@ def peak_bases(study: Study, storm: str, outcome: Outcome) -> Bases:
 def coefficients_of(study: Study, bases: Bases) -> dict[LinkEnd, float]:
     active = study.inventory.active
     return coefficients_at(active, [bases[manhole.node].moment for manhole in active])
+
+
+def coefficients_by_end(study: Study, bases: Bases) -> Floats:
+    """The same by link and side, with zero where no manhole gets a loss."""
+    added = np.zeros((len(study.network.links), 2))
+    for end, coefficient in coefficients_of(study, bases).items():
+        added[end] = coefficient
+    return added
 
 
 def hand_over(

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from swmm_manhole.analysis.design.ensemble import Ensemble, run_ensemble
-from swmm_manhole.analysis.design.hand_over import Handed, coefficients_of, peak_bases
+from swmm_manhole.analysis.design.hand_over import Handed, coefficients_by_end, peak_bases
 from swmm_manhole.analysis.design.levels import level_table
 from swmm_manhole.analysis.design.sensitivity import shares_of_the_bands
 from swmm_manhole.analysis.design.survey_order import contributions
@@ -76,7 +76,4 @@ def _dynamic_lines(study: Study, outcome: Outcome, bases: Bases) -> GradeLines:
     """With the working's coefficients, which those of the run follow half a minute behind."""
     if study.inventory.settings.pressure_recovery:
         return GradeLines.of(study.dynamic_network, outcome)
-    added = np.zeros_like(outcome.peaks.coefficients)
-    for end, coefficient in coefficients_of(study, bases).items():
-        added[end] = coefficient
-    return GradeLines.of(study.dynamic_network, outcome, added)
+    return GradeLines.of(study.dynamic_network, outcome, coefficients_by_end(study, bases))

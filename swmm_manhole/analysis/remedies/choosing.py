@@ -72,13 +72,10 @@ def _confirmed(referee: Referee, search: Search, start: Plan) -> Plan:
 
 def _in_the_way(referee: Referee, plan: Plan) -> np.ndarray:
     """Nodes that fail today and still do, or whose water makes another fail once it is let through."""
-    failing, excess, (swmm,) = (
-        referee.goal.misses(referee.before),
-        referee.excess(plan),
-        referee.trials.in_swmm([plan]),
-    )
-    if excess is None or not swmm or excess.max() < 0.0:
+    failing, found = referee.goal.misses(referee.before), referee.look(plan)
+    if not found or found[1].max() < 0.0:
         return failing
+    swmm, excess = found
     lost = failing & (excess >= 0.0)
     for storm, node in np.argwhere(~failing & (excess >= 0.0)).tolist():
         onward, open_ = onward_nodes(referee.catalogue, swmm, storm), np.flatnonzero(failing[storm]).tolist()

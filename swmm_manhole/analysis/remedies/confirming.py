@@ -24,26 +24,28 @@ class Referee:
     """SWMM's runs of the network as it is."""
     goal: Goal
 
-    def excess(self, plan: Plan) -> Floats | None:
-        """None if a run failed. A band must hold our solver's levels too."""
+    def look(self, plan: Plan) -> tuple[Reading, Floats] | None:
+        """SWMM's runs and each node's excess, if none failed. A band must hold our solver's levels too."""
         (swmm,) = self.trials.in_swmm([plan])
-        if not swmm or not self.goal.band.any():
-            return swmm and self.goal.excess(swmm)
-        ours = self.trials.for_coefficients([(plan, storm) for storm in range(len(swmm.heads))])
-        return np.maximum(self.goal.excess(swmm), self.goal.excess(Reading.stacked(list(ours.values()))))
+        if not swmm:
+            return None
+        excess = self.goal.excess(swmm)
+        if self.goal.band.any():
+            ours = self.trials.for_coefficients([(plan, storm) for storm in range(len(swmm.heads))])
+            excess = np.maximum(excess, self.goal.excess(Reading.stacked(list(ours.values()))))
+        return swmm, excess
+
+    def excess(self, plan: Plan) -> Floats | None:
+        return found[1] if (found := self.look(plan)) else None
 
     def passes(self, plan: Plan) -> bool:
-        excess, (swmm,) = self.excess(plan), self.trials.in_swmm([plan])
-        if excess is None or not swmm:
+        if not (found := self.look(plan)):
             return False
+        swmm, excess = found
         return excess.max() < 0.0 and not self.catalogue.overloaded(plan, swmm.flows, self.before.flows)
 
     def repaired(self, plan: Plan, coefficients: Floats, reach: int) -> Plan:
-        def look(plan: Plan) -> tuple[Reading, Floats] | None:
-            excess, (swmm,) = self.excess(plan), self.trials.in_swmm([plan])
-            return None if excess is None or not swmm else (swmm, excess)
-
-        return repaired(self.catalogue, plan, look, self.before.flows, coefficients, reach)
+        return repaired(self.catalogue, plan, self.look, self.before.flows, coefficients, reach)
 
     def trimmed(self, plan: Plan) -> Plan:
         """Until it fails without any one measure. Smaller sizes are tried too, where they may well pass."""

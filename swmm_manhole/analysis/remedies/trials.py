@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swmm_manhole.analysis.design.ensemble import ENGINE
-from swmm_manhole.analysis.design.hand_over import as_written, coefficients_of, peak_bases, plain_document
+from swmm_manhole.analysis.design.hand_over import as_written, coefficients_by_end, peak_bases, plain_document
 from swmm_manhole.analysis.design.judging import AT_THE_LIMIT, ceilings, limits_of, surface_rises
 from swmm_manhole.analysis.remedies.building import built, built_in_the_file
 from swmm_manhole.compiled import Floats
@@ -20,7 +20,6 @@ from swmm_manhole.errors import InputError, ManholeError
 from swmm_manhole.execution.trial_log import TrialLog
 from swmm_manhole.network.criteria import Criterion
 from swmm_manhole.network.measures import KINDS, Plan
-from swmm_manhole.network.model import LinkEnd
 from swmm_manhole.results.causes import way_out
 from swmm_manhole.results.grade_lines import GradeLines
 from swmm_manhole.results.outcome import Outcome
@@ -175,12 +174,9 @@ def _as_handed_over(study: Study, plan: Plan, coefficients: Floats) -> Study:
 
 
 def _ours(study: Study, outcome: Outcome, criteria: Sequence[Criterion], at_the_peak: bool = False) -> Floats:
-    added = outcome.peaks.coefficients.copy()
-    found: Mapping[LinkEnd, float] = (
-        coefficients_of(study, peak_bases(study, "", outcome)) if at_the_peak else {}
-    )
-    for end, coefficient in found.items():
-        added[end] = coefficient
+    added = outcome.peaks.coefficients
+    if at_the_peak:
+        added = coefficients_by_end(study, peak_bases(study, "", outcome))
     lines = GradeLines.of(study.dynamic_network, outcome, added)
     return _packed(study, outcome, lines, criteria, surface_rises(study, outcome.peaks), added)
 

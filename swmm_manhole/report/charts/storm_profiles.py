@@ -17,9 +17,7 @@ from swmm_manhole.results.submittal import PROFILES
 
 def default_routes(storm: Storm, worst: Iterable[str]) -> list[Route]:
     """Through every node that fails or is undecided. With none, through the first of `worst`."""
-    levels = worst_first(storm.levels)
-    nodes = levels.index[levels["status"].isin([FAIL] if storm.gaps else [FAIL, DEPENDS])].tolist()
-    return routes_through(storm, nodes, worst)
+    return routes_through(storm, worst_first(storm.doubted).index.tolist(), worst)
 
 
 def routes_through(storm: Storm, nodes: Sequence[int], otherwise: Iterable[str]) -> list[Route]:

@@ -86,7 +86,9 @@ def _pipe_sizes(storms: Sequence[Storm], units: Units) -> list[tuple[list[str], 
     for storm in storms:
         links = storm.lines.network.links
         key = tuple((link.name, link.inverts, link.height, link.length, link.roughness) for link in links)
-        found.setdefault(key, ([], calculation.pipe_sizes(storm, units)))[0].append(storm.name)
+        if key not in found:
+            found[key] = [], calculation.pipe_sizes(storm, units)
+        found[key][0].append(storm.name)
     return list(found.values())
 
 

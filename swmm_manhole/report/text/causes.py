@@ -7,7 +7,6 @@ import pandas as pd
 from swmm_manhole.english import name_all
 from swmm_manhole.inp.units import Units
 from swmm_manhole.network.criteria import EGL
-from swmm_manhole.option_values import DEPENDS, FAIL
 from swmm_manhole.report.text.check import worst_first
 from swmm_manhole.results.causes import Causes, causes_at, way_out
 from swmm_manhole.results.grade_lines import GradeLines
@@ -23,9 +22,8 @@ _NAMED, _NOTABLE = 3, 0.01
 
 def cause_table(storm: Storm, units: Units) -> pd.DataFrame:
     """A row for each node that fails or is undecided, the worst first."""
-    lines, levels, rows = storm.lines, worst_first(storm.levels), []
+    lines, doubted, rows = storm.lines, worst_first(storm.doubted), []
     nodes, links = lines.network.nodes, lines.network.links
-    doubted = levels[levels["status"].isin([FAIL] if storm.gaps else [FAIL, DEPENDS])]
     for node, row in zip(doubted.index, doubted.to_dict("records"), strict=True):
         found = causes_at(lines, node)
         rows.append(

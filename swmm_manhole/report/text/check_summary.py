@@ -8,7 +8,7 @@ from swmm_manhole.english import counted, name_some
 from swmm_manhole.inp.patches.calibration_record import recorded_calibration
 from swmm_manhole.network.solver_settings import SolverSettings
 from swmm_manhole.notices import Remark, tagged
-from swmm_manhole.option_values import DEPENDS, EXEMPTED, FAIL, PASS, STATUSES
+from swmm_manhole.option_values import EXEMPTED, PASS, STATUSES
 from swmm_manhole.results.result import SCHEMA_VERSION
 from swmm_manhole.results.storm import Brief, Storm
 from swmm_manhole.runs.summary import provenance
@@ -99,9 +99,7 @@ def calibration_doubts(study: Study) -> list[str]:
 def _limits(study: Study, storm: Storm) -> list[str]:
     """What makes a status or a band mean less than it seems to."""
     register, levels = study.inventory.settings.register, storm.levels
-    judged = levels[
-        levels["status"].isin([FAIL] if storm.gaps else [FAIL, DEPENDS]) & (levels["kind"] != "outfall")
-    ]
+    judged = storm.doubted
     at_the_rim = judged[judged["criterion"].str.endswith("rim")]
     sealed = [study.network.nodes[n].name for n in at_the_rim.index if study.network.nodes[n].surcharge_depth]
     groundless = judged["node"][
